@@ -1,0 +1,173 @@
+//! What does an algorithm need from the world? Memory, progress, a way to stop, and checkpoints.
+//!
+//! A long stage has this shape, and must get somewhere between two calls of `checkpoint`:
+//!
+//! ```text
+//! let mut state = match context.resume()? { Some(mut saved) => State::read(&mut saved)?, None => State::new() };
+//! while !state.done() {
+//!     state.step();                                      // a second or less
+//!     context.checkpoint(|writer| state.write(writer))?; // saves only when due
+//! }
+//! ```
+
+mod parallel;
+mod progress;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use crate::disk::{Reader, Scratch, Writer};
+use crate::error::{Error, Result};
+
+pub use parallel::{for_each_task, worker_count};
+pub use progress::{Progress, Snapshot};
+
+/// What a stage has counted. It is saved with each checkpoint, so it spans attempts.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    pub seconds: f64,
+    pub counts: BTreeMap<String, u64>,
+    /// The fewest edits so far, by seconds into the stage.
+    pub edits_over_time: Vec<(f64, u64)>,
+}
+
+/// What all the stages of a job share.
+#[derive(Clone, Default)]
+pub struct Controls {
+    pub progress: Arc<Progress>,
+    pub stop: Arc<AtomicBool>,
+    /// `None` saves only when asked to stop.
+    pub checkpoint_every: Option<Duration>,
+}
+
+/// One attempt at one stage.
+pub struct Context {
+    memory: u64,
+    controls: Controls,
+    scratch: Scratch,
+    started: Instant,
+    last_save: Mutex<Instant>,
+    /// Its `seconds` are those of earlier attempts.
+    tally: Mutex<Tally>,
+}
+
+impl Context {
+    pub fn new(folder: &Path, memory: u64, controls: Controls) -> Self {
+        let started = Instant::now();
+        Self {
+            memory,
+            controls,
+            scratch: Scratch::new(folder),
+            started,
+            last_save: Mutex::new(started),
+            tally: Mutex::default(),
+        }
+    }
+
+    /// The bytes that the stage may hold: its arguments and result, every thread's scratch space,
+    /// and the neighbour lists. The graph's index and the process itself are already paid for.
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+
+    pub fn progress(&self) -> &Progress {
+        &self.controls.progress
+    }
+
+    pub fn scratch(&self) -> &Scratch {
+        &self.scratch
+    }
+
+    /// The time spent on this stage, by earlier attempts too.
+    pub fn elapsed(&self) -> Duration {
+        Duration::from_secs_f64(self.lock_tally().seconds) + self.started.elapsed()
+    }
+
+    /// Adds to a figure that the summary reports for this stage.
+    pub fn count(&self, name: &str, amount: u64) {
+        let mut tally = self.lock_tally();
+        let count = tally.counts.entry(name.to_owned()).or_default();
+        *count = count.saturating_add(amount);
+    }
+
+    /// Notes the edits of the best partition so far.
+    pub fn report_edits(&self, edits: u64) {
+        const MOST_POINTS: usize = 512;
+        self.progress().set_best_edits(edits);
+        let seconds = self.elapsed().as_secs_f64();
+        let points = &mut self.lock_tally().edits_over_time;
+        // The last point is overwritten until it is far enough along, so points spread evenly.
+        if let [.., before, last] = points[..]
+            && last.0 - before.0 < seconds / (MOST_POINTS / 4) as f64
+        {
+            points.pop();
+        }
+        if points.len() == MOST_POINTS {
+            *points = points.iter().copied().step_by(2).collect();
+        }
+        points.push((seconds, edits));
+    }
+
+    pub fn tally(&self) -> Tally {
+        let mut tally = Tally { seconds: self.elapsed().as_secs_f64(), ..self.clone_tally() };
+        tally.counts.entry("bytes_read".to_owned()).or_default();
+        tally.counts.insert("bytes_spilled".to_owned(), self.scratch.bytes_spilled());
+        tally
+    }
+
+    pub fn stop_requested(&self) -> bool {
+        self.controls.stop.load(Ordering::Relaxed)
+    }
+
+    /// For work with nothing worth saving: fails if a stop was requested.
+    pub fn check_stop(&self) -> Result<()> {
+        if self.stop_requested() { Err(Error::stopped()) } else { Ok(()) }
+    }
+
+    pub fn checkpoint_due(&self) -> bool {
+        self.stop_requested()
+            || self
+                .controls
+                .checkpoint_every
+                .is_some_and(|every| self.lock_last_save().elapsed() >= every)
+    }
+
+    /// Saves if a checkpoint is due.
+    pub fn checkpoint(&self, write_state: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
+        if self.checkpoint_due() { self.save(write_state) } else { Ok(()) }
+    }
+
+    /// Saves now, then fails if a stop was requested.
+    pub fn save(&self, write_state: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
+        self.scratch.save(|writer| {
+            writer.put_json(&self.tally())?;
+            write_state(writer)
+        })?;
+        *self.lock_last_save() = Instant::now();
+        self.check_stop()
+    }
+
+    /// The state that the last checkpoint saved. Call it once, before counting or spilling.
+    pub fn resume(&self) -> Result<Option<Reader>> {
+        let Some(mut reader) = self.scratch.resume()? else { return Ok(None) };
+        *self.lock_tally() = reader.get_json()?;
+        Ok(Some(reader))
+    }
+
+    fn clone_tally(&self) -> Tally {
+        self.lock_tally().clone()
+    }
+
+    fn lock_tally(&self) -> MutexGuard<'_, Tally> {
+        self.tally.lock().expect("nothing panics under this lock")
+    }
+
+    fn lock_last_save(&self) -> MutexGuard<'_, Instant> {
+        self.last_save.lock().expect("nothing panics under this lock")
+    }
+}

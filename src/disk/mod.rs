@@ -1,0 +1,12 @@
+//! How do bytes reach the disk whole, and how do we know that they still are?
+
+mod atomic;
+mod fault;
+mod frames;
+mod header;
+mod scratch;
+
+pub use atomic::{AtomicFile, create_folder, remove_file, rename, sync};
+pub use frames::{Reader, Writer};
+pub use header::{FORMAT_VERSION, HEADER_BYTES, Kind, read_failure};
+pub use scratch::{Scratch, SpillId};

@@ -1,0 +1,241 @@
+//! The lists that are in memory when the shards do not fit: a range of nodes, or any set of them.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Node;
+use super::codec::PADDING;
+use super::index::{Entry, Graph};
+use super::node_set::{NodeSet, set_bits};
+use crate::error::Result;
+use crate::memory;
+
+/// Reading through a gap this long costs about what a seek does.
+const LONGEST_GAP_READ: usize = 64 << 10;
+const READ_BYTES: usize = 256 << 10;
+/// Enough to keep a disk busy. Each holds one read.
+const READERS: usize = 4;
+/// A set's lists are found through 32-bit offsets, one a list.
+const SLOT_BYTES: u64 = 4;
+
+/// A set of nodes whose lists fit in memory together.
+pub struct Wanted<'a> {
+    graph: &'a Graph,
+    /// `None` when every list is resident.
+    nodes: Option<NodeSet>,
+    room: u64,
+    lists: usize,
+}
+
+impl<'a> Wanted<'a> {
+    pub(super) fn unlimited(graph: &'a Graph) -> Self {
+        Self { graph, nodes: None, room: 0, lists: 0 }
+    }
+
+    /// Adds the node, or returns false if its list does not fit.
+    #[inline]
+    pub fn add(&mut self, node: Node) -> bool {
+        let Some(nodes) = self.nodes.as_mut().filter(|nodes| !nodes.contains(node)) else {
+            return true;
+        };
+        let Some(room) = self.room.checked_sub(self.graph.span(node).len() as u64 + SLOT_BYTES)
+        else {
+            return false;
+        };
+        nodes.insert(node);
+        self.room = room;
+        self.lists += 1;
+        true
+    }
+}
+
+/// Which of 32 consecutive nodes are held, and the slot of the first that is.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Group {
+    held: u32,
+    first_slot: u32,
+}
+
+enum Held {
+    /// `shifts[shard - first_shard]` turns an offset in that shard into one in the arena.
+    Range { nodes: Range<Node>, first_shard: u16, shifts: Vec<isize> },
+    /// The arena starts with the slots: each list's offset, in node order.
+    Set,
+}
+
+pub(super) struct Cache {
+    arena: Vec<u8>,
+    groups: Vec<Group>,
+    held: Held,
+}
+
+impl Held {
+    const NOTHING: Self = Self::Range { nodes: 0..0, first_shard: 0, shifts: Vec::new() };
+}
+
+impl Cache {
+    pub fn new(nodes: u32, memory: u64) -> Self {
+        let groups = nodes.div_ceil(32) as usize;
+        let reads = ((READERS * READ_BYTES) as u64).min(memory / 2);
+        let overhead = (groups * size_of::<Group>()) as u64 + NodeSet::bytes_for(nodes) + reads;
+        let arena = memory::zeroed(memory.saturating_sub(overhead) as usize + PADDING);
+        Self { arena, groups: memory::zeroed(groups), held: Held::NOTHING }
+    }
+
+    fn room(&self) -> usize {
+        self.arena.len() - PADDING
+    }
+
+    pub fn wanted<'a>(&self, graph: &'a Graph) -> Wanted<'a> {
+        let room = (self.room() as u64).min(u32::MAX.into());
+        Wanted { graph, nodes: Some(NodeSet::empty(graph.nodes())), room, lists: 0 }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, node: Node, entry: Entry) -> Option<&[u8]> {
+        let offset = match &self.held {
+            Held::Range { nodes, first_shard, shifts } => nodes.contains(&node).then(|| {
+                (entry.offset as usize)
+                    .wrapping_add_signed(shifts[usize::from(entry.shard - first_shard)])
+            })?,
+            Held::Set => {
+                let (group, bit) = (self.groups[node as usize / 32], 1 << (node % 32));
+                if group.held & bit == 0 {
+                    return None;
+                }
+                let slot = (group.first_slot + (group.held & (bit - 1)).count_ones()) as usize;
+                bytemuck::pod_read_unaligned::<u32>(&self.arena[4 * slot..][..4]) as usize
+            }
+        };
+        Some(&self.arena[offset..])
+    }
+
+    /// Returns the range and the bytes read. A list that is too long gets a range of its own, unloaded.
+    pub fn load_range(&mut self, graph: &Graph, first: Node) -> Result<(Range<Node>, u64)> {
+        self.held = Held::NOTHING;
+        let first_shard = graph.entries[first as usize].shard;
+        let (mut end, mut used, mut shifts) = (first, 0, Vec::new());
+        for shard in graph.shards[usize::from(first_shard)..].iter() {
+            let start = if end < shard.nodes.end {
+                graph.span(end).start
+            } else {
+                shard.lists_end as usize
+            };
+            let limit = start + self.room() - used;
+            let (stop, lists_end) = if shard.lists_end as usize <= limit {
+                (shard.nodes.end, shard.lists_end as usize)
+            } else {
+                let entries = &graph.entries[end as usize..shard.nodes.end as usize];
+                let fitting = entries.partition_point(|entry| entry.offset as usize <= limit) - 1;
+                (end + fitting as u32, entries[fitting].offset as usize)
+            };
+            let target = &mut self.arena[used..][..lists_end - start];
+            const PIECE: usize = 4 << 20;
+            target
+                .par_chunks_mut(PIECE)
+                .enumerate()
+                .try_for_each(|(at, piece)| shard.read(start + at * PIECE, piece))?;
+            shifts.push(used as isize - start as isize);
+            (end, used) = (stop, used + lists_end - start);
+            if stop < shard.nodes.end {
+                break;
+            }
+        }
+        self.held = Held::Range { nodes: first..end, first_shard, shifts };
+        Ok((first..end.max(first + 1), used as u64))
+    }
+
+    /// Returns the bytes read.
+    pub fn load_set(&mut self, graph: &Graph, wanted: &Wanted) -> Result<u64> {
+        let words = wanted.nodes.as_ref().expect("the set came from this cache").words();
+        if matches!(self.held, Held::Set)
+            && words.iter().zip(&self.groups).all(|(word, group)| word & !group.held == 0)
+        {
+            return Ok(0);
+        }
+        self.held = Held::NOTHING;
+        let mut first_slot = 0;
+        for (group, &held) in self.groups.iter_mut().zip(words) {
+            *group = Group { held, first_slot };
+            first_slot += held.count_ones();
+        }
+        let part_words = words.len().div_ceil(READERS).max(1);
+        let members = |part: usize| {
+            let words = words.iter().enumerate().skip(part * part_words).take(part_words);
+            words.flat_map(|(at, &word)| set_bits(word).map(move |bit| at as u32 * 32 + bit))
+        };
+        let sizes: Vec<(usize, usize)> = (0..READERS)
+            .into_par_iter()
+            .map(|part| {
+                members(part).fold((0, 0), |(lists, bytes), node| {
+                    (lists + 1, bytes + graph.span(node).len())
+                })
+            })
+            .collect();
+        let (mut slots, mut rest) = self.arena.split_at_mut(4 * wanted.lists);
+        let (mut offset, mut parts) = (slots.len(), Vec::new());
+        for (lists, bytes) in sizes {
+            let slots = slots.split_off_mut(..4 * lists).expect("each list has a slot");
+            parts.push((slots, offset, rest.split_off_mut(..bytes).expect("the set fits")));
+            offset += bytes;
+        }
+        let bytes_read = parts
+            .into_par_iter()
+            .enumerate()
+            .map(|(part, (slots, offset, target))| {
+                copy_lists(graph, members(part), slots, offset, target)
+            })
+            .sum::<Result<u64>>()?;
+        self.held = Held::Set;
+        Ok(bytes_read)
+    }
+}
+
+/// Copies the lists of `nodes` to `target`, which lies at `offset` in the arena, reading forward.
+fn copy_lists(
+    graph: &Graph,
+    nodes: impl Iterator<Item = Node>,
+    slots: &mut [u8],
+    mut offset: usize,
+    mut target: &mut [u8],
+) -> Result<u64> {
+    const MOST_SPANS: usize = 4096;
+    let mut nodes = nodes.peekable();
+    let mut slots = slots.as_chunks_mut::<4>().0.iter_mut();
+    let (mut run, mut spans, mut bytes_read) = (Vec::new(), Vec::<Range<usize>>::new(), 0);
+    while let Some(first) = nodes.next() {
+        let shard = &graph.shards[usize::from(graph.entries[first as usize].shard)];
+        let Range { start, mut end } = graph.span(first);
+        spans.clear();
+        spans.push(start..end);
+        while let Some(&node) =
+            nodes.peek().filter(|&&node| node < shard.nodes.end && spans.len() < MOST_SPANS)
+        {
+            let span = graph.span(node);
+            if span.start - end > LONGEST_GAP_READ || span.end - start > READ_BYTES {
+                break;
+            }
+            end = span.end;
+            spans.push(span);
+            nodes.next();
+        }
+        let alone = spans.len() == 1;
+        if alone {
+            shard.read(start, &mut target[..end - start])?;
+        } else {
+            run.resize(run.len().max(end - start), 0);
+            shard.read(start, &mut run[..end - start])?;
+        }
+        bytes_read += (end - start) as u64;
+        for (span, slot) in spans.iter().zip(&mut slots) {
+            let list = target.split_off_mut(..span.len()).expect("the part was measured");
+            if !alone {
+                list.copy_from_slice(&run[span.start - start..span.end - start]);
+            }
+            *slot = (offset as u32).to_le_bytes();
+            offset += span.len();
+        }
+    }
+    Ok(bytes_read)
+}

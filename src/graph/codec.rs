@@ -1,0 +1,188 @@
+//! One neighbour list as bytes: its gaps in Stream VByte (Lemire, Kurz and Rupp), which keeps the
+//! lengths apart from the data so that one shuffle decodes four gaps, however short the list.
+//!
+//! A list is a skip table, two bits of length a gap, then the gaps' bytes. The skip table has an
+//! entry for each block after the first: the neighbour before it, and where its gaps start.
+
+use super::Node;
+
+/// Neighbours in a block.
+pub const BLOCK: usize = 64;
+/// Readable bytes that must follow a list, since the decoder loads whole vectors.
+pub const PADDING: usize = 32;
+/// Items past a list's end that the decoder may overwrite.
+pub const SLACK: usize = 8;
+const SKIP_ENTRY_BYTES: usize = 8;
+
+fn skip_entries(len: usize) -> usize {
+    len.saturating_sub(1) / BLOCK
+}
+
+/// The lists of consecutive nodes, ready for a shard.
+#[derive(Default)]
+pub struct EncodedLists {
+    pub(super) bytes: Vec<u8>,
+    /// Each list's degree and byte length, as variable-length integers.
+    pub(super) sizes: Vec<u8>,
+    pub(super) nodes: u32,
+    pub(super) arcs: u64,
+}
+
+impl EncodedLists {
+    /// Adds the next node's neighbours, which must rise strictly.
+    pub fn push(&mut self, neighbours: &[Node]) {
+        debug_assert!(neighbours.is_sorted_by(|a, b| a < b));
+        let start = self.bytes.len();
+        let controls = start + skip_entries(neighbours.len()) * SKIP_ENTRY_BYTES;
+        let data = controls + neighbours.len().div_ceil(4);
+        self.bytes.resize(data + 4 * neighbours.len(), 0);
+        let (mut end, mut previous) = (data, 0);
+        for (group, four) in neighbours.chunks(4).enumerate() {
+            if group > 0 && group % (BLOCK / 4) == 0 {
+                let entry = start + (group / (BLOCK / 4) - 1) * SKIP_ENTRY_BYTES;
+                self.bytes[entry..][..SKIP_ENTRY_BYTES]
+                    .copy_from_slice(bytemuck::bytes_of(&[previous, (end - data) as u32]));
+            }
+            let mut control = 0;
+            for (lane, &neighbour) in four.iter().enumerate() {
+                let gap: u32 = neighbour - previous;
+                let extra_bytes = (gap | 1).ilog2() / 8;
+                self.bytes[end..end + 4].copy_from_slice(&gap.to_le_bytes());
+                end += extra_bytes as usize + 1;
+                control |= extra_bytes << (2 * lane);
+                previous = neighbour;
+            }
+            self.bytes[controls + group] = control as u8;
+        }
+        self.bytes.truncate(end);
+        push_varint(&mut self.sizes, neighbours.len() as u64);
+        push_varint(&mut self.sizes, (end - start) as u64);
+        self.nodes += 1;
+        self.arcs += neighbours.len() as u64;
+    }
+
+    pub fn byte_len(&self) -> usize {
+        self.bytes.len() + self.sizes.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.sizes.clear();
+        (self.nodes, self.arcs) = (0, 0);
+    }
+}
+
+fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        bytes.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    bytes.push(value as u8);
+}
+
+pub(super) fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
+    let mut value = 0;
+    for shift in (0..64).step_by(7) {
+        let byte = *bytes.split_off_first()?;
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Some(value);
+        }
+    }
+    None
+}
+
+/// One node's list, still encoded.
+#[derive(Clone, Copy)]
+pub struct List<'a> {
+    /// From the list's first byte to at least [`PADDING`] past its last.
+    bytes: &'a [u8],
+    len: usize,
+}
+
+impl<'a> List<'a> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a [u8], len: u32) -> Self {
+        Self { bytes, len: len as usize }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.len.div_ceil(BLOCK)
+    }
+
+    /// Decodes the whole list into `out`, which grows as needed.
+    #[inline]
+    pub fn decode<'o>(&self, out: &'o mut Vec<Node>) -> &'o [Node] {
+        self.decode_blocks(0..self.blocks(), out)
+    }
+
+    #[inline]
+    pub fn decode_blocks<'o>(
+        &self,
+        blocks: std::ops::Range<usize>,
+        out: &'o mut Vec<Node>,
+    ) -> &'o [Node] {
+        let count = (blocks.end * BLOCK).min(self.len) - blocks.start * BLOCK;
+        if out.len() < count + SLACK {
+            out.resize(count + SLACK, 0);
+        }
+        let (previous, offset) =
+            if blocks.start == 0 { (0, 0) } else { self.skip_entry(blocks.start - 1) };
+        let (controls, data) =
+            self.bytes[skip_entries(self.len) * SKIP_ENTRY_BYTES..].split_at(self.len.div_ceil(4));
+        let controls = &controls[blocks.start * (BLOCK / 4)..][..count.div_ceil(4)];
+        decode_groups(controls, &data[offset as usize..], previous, out);
+        &out[..count]
+    }
+
+    /// The block that would hold `node`, searching from block `first` on. The list is not empty.
+    #[inline]
+    pub fn block_of(&self, node: Node, first: usize) -> usize {
+        let (entries, _) =
+            self.bytes[..skip_entries(self.len) * SKIP_ENTRY_BYTES].as_chunks::<SKIP_ENTRY_BYTES>();
+        first
+            + entries[first..]
+                .partition_point(|&[a, b, c, d, ..]| u32::from_le_bytes([a, b, c, d]) < node)
+    }
+
+    #[inline]
+    fn skip_entry(&self, entry: usize) -> (Node, u32) {
+        let [previous, offset] = bytemuck::pod_read_unaligned(
+            &self.bytes[entry * SKIP_ENTRY_BYTES..][..SKIP_ENTRY_BYTES],
+        );
+        (previous, offset)
+    }
+}
+
+#[inline]
+fn decode_groups(controls: &[u8], data: &[u8], previous: Node, out: &mut [Node]) {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2.
+        return unsafe { super::codec_x86::decode_groups(controls, data, previous, out) };
+    }
+    decode_groups_portable(controls, data, previous, out);
+}
+
+/// Decodes four gaps for each control byte. The last group's unused lanes come out as rubbish.
+pub(super) fn decode_groups_portable(
+    controls: &[u8],
+    data: &[u8],
+    mut previous: Node,
+    out: &mut [Node],
+) {
+    let mut at = 0;
+    for (&control, four) in controls.iter().zip(out.as_chunks_mut::<4>().0) {
+        for (lane, neighbour) in four.iter_mut().enumerate() {
+            let extra_bytes = control >> (2 * lane) & 3;
+            let word: u32 = bytemuck::pod_read_unaligned(&data[at..at + 4]);
+            previous = previous.wrapping_add(word & (u32::MAX >> (24 - 8 * extra_bytes)));
+            *neighbour = previous;
+            at += usize::from(extra_bytes) + 1;
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The part of a graph that stays in memory: each node's degree and the place of its list.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use super::Node;
+use super::codec::{EncodedLists, PADDING, take_varint};
+use super::shard::{ShardInfo, read_at};
+use crate::disk::HEADER_BYTES;
+use crate::error::{Error, Result};
+use crate::memory;
+
+/// One cache miss gives both the degree and the place.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Entry {
+    pub offset: u32,
+    pub shard: u16,
+    /// `u16::MAX` means that the degree is among the hubs'.
+    degree: u16,
+}
+
+pub(super) enum Source {
+    File(PathBuf),
+    Memory(Vec<u8>),
+}
+
+pub(super) struct Shard {
+    pub source: Source,
+    pub nodes: Range<Node>,
+    /// The offset just past its last list.
+    pub lists_end: u32,
+}
+
+impl Shard {
+    pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result<()> {
+        match &self.source {
+            Source::File(path) => read_at(path, offset as u64, bytes),
+            Source::Memory(all) => {
+                bytes.copy_from_slice(&all[offset..][..bytes.len()]);
+                Ok(())
+            }
+        }
+    }
+}
+
+/// A simple undirected graph.
+pub struct Graph {
+    pub(super) entries: Vec<Entry>,
+    pub(super) shards: Vec<Shard>,
+    hub_degrees: Vec<(Node, u32)>,
+    arcs: u64,
+    max_degree: u32,
+}
+
+impl Graph {
+    pub const INDEX_BYTES_PER_NODE: u64 = size_of::<Entry>() as u64;
+    pub const MOST_SHARDS: usize = 1 << 16;
+
+    /// Checks every shard against its checksum, and indexes it.
+    pub fn open(folder: &Path, shards: &[ShardInfo]) -> Result<Self> {
+        shards.par_iter().try_for_each(|shard| shard.verify(folder))?;
+        let mut graph = Self::with_room_for(shards.iter().map(|shard| shard.nodes as usize).sum());
+        for shard in shards {
+            let path = folder.join(&shard.file);
+            let mut sizes = vec![0; (shard.bytes - shard.sizes_at) as usize];
+            read_at(&path, shard.sizes_at, &mut sizes)?;
+            graph
+                .add_shard(Source::File(path.clone()), HEADER_BYTES as u32, shard.nodes, &sizes)
+                .ok_or_else(|| Error::damaged(&path, "its table of lists is incomplete"))?;
+        }
+        Ok(graph)
+    }
+
+    /// A graph held in memory. Direction and repeats are folded and self-loops dropped.
+    /// Every end must be below `nodes`.
+    pub fn from_edges(nodes: u32, edges: impl IntoIterator<Item = (Node, Node)>) -> Self {
+        const SHARD_BYTES: usize = 1 << 30;
+        let mut graph = Self::with_room_for(nodes as usize);
+        let mut lists = EncodedLists::default();
+        for_each_list(nodes, edges, |node, neighbours| {
+            lists.push(neighbours);
+            if lists.bytes.len() >= SHARD_BYTES || node + 1 == nodes {
+                let EncodedLists { mut bytes, sizes, nodes, .. } = std::mem::take(&mut lists);
+                bytes.extend([0; PADDING]);
+                graph
+                    .add_shard(Source::Memory(bytes), 0, nodes, &sizes)
+                    .expect("the table was just written");
+            }
+        });
+        graph
+    }
+
+    fn with_room_for(nodes: usize) -> Self {
+        Self {
+            entries: memory::zeroed(nodes),
+            shards: Vec::new(),
+            hub_degrees: Vec::new(),
+            arcs: 0,
+            max_degree: 0,
+        }
+    }
+
+    fn add_shard(
+        &mut self,
+        source: Source,
+        mut offset: u32,
+        nodes: u32,
+        mut sizes: &[u8],
+    ) -> Option<()> {
+        let shard = u16::try_from(self.shards.len()).ok()?;
+        let first = self.shards.last().map_or(0, |last| last.nodes.end);
+        for node in first..first + nodes {
+            let degree = take_varint(&mut sizes)? as u32;
+            if degree >= u32::from(u16::MAX) {
+                self.hub_degrees.push((node, degree));
+            }
+            self.entries[node as usize] =
+                Entry { offset, shard, degree: degree.try_into().unwrap_or(u16::MAX) };
+            offset += take_varint(&mut sizes)? as u32;
+            self.arcs += u64::from(degree);
+            self.max_degree = self.max_degree.max(degree);
+        }
+        self.shards.push(Shard { source, nodes: first..first + nodes, lists_end: offset });
+        Some(())
+    }
+
+    pub fn nodes(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    pub fn edges(&self) -> u64 {
+        self.arcs / 2
+    }
+
+    pub fn max_degree(&self) -> u32 {
+        self.max_degree
+    }
+
+    #[inline(always)]
+    pub fn degree(&self, node: Node) -> u32 {
+        match self.entries[node as usize].degree {
+            u16::MAX => self.hub_degree(node),
+            degree => degree.into(),
+        }
+    }
+
+    #[cold]
+    fn hub_degree(&self, node: Node) -> u32 {
+        self.hub_degrees[self.hub_degrees.partition_point(|&(hub, _)| hub < node)].1
+    }
+
+    /// Starts loading the node's degree and place into the processor's cache.
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        memory::prefetch(&self.entries, node as usize);
+    }
+
+    /// The memory that keeps every list resident.
+    pub fn list_bytes(&self) -> u64 {
+        self.shards.iter().map(|shard| u64::from(shard.lists_end) + PADDING as u64).sum()
+    }
+
+    /// The bytes of the node's list within its shard.
+    #[inline]
+    pub(super) fn span(&self, node: Node) -> Range<usize> {
+        let entry = self.entries[node as usize];
+        let end = match self.entries.get(node as usize + 1) {
+            Some(next) if next.shard == entry.shard => next.offset,
+            _ => self.shards[usize::from(entry.shard)].lists_end,
+        };
+        entry.offset as usize..end as usize
+    }
+}
+
+/// Calls `visit` with each node's sorted neighbours, in node order.
+pub(crate) fn for_each_list(
+    nodes: u32,
+    edges: impl IntoIterator<Item = (Node, Node)>,
+    mut visit: impl FnMut(Node, &[Node]),
+) {
+    let mut arcs: Vec<_> =
+        edges.into_iter().filter(|(u, v)| u != v).flat_map(|(u, v)| [(u, v), (v, u)]).collect();
+    arcs.par_sort_unstable();
+    arcs.dedup();
+    let (mut rest, mut neighbours) = (&arcs[..], Vec::new());
+    for node in 0..nodes {
+        neighbours.clear();
+        neighbours.extend(rest.iter().take_while(|arc| arc.0 == node).map(|arc| arc.1));
+        rest = &rest[neighbours.len()..];
+        visit(node, &neighbours);
+    }
+}

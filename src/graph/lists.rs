@@ -1,0 +1,192 @@
+//! Reading neighbour lists within a memory allowance.
+//!
+//! If the shards fit they are mapped, and loading costs nothing. Otherwise the caller says which
+//! lists it is about to use, by range or by set, and they are read in one forward pass. Any list can
+//! be asked for at any time, so a result never depends on what is loaded; one that is not loaded
+//! costs a read of its own, which the stage reports as `single_reads`.
+
+use std::fs::File;
+use std::ops::{Deref, Range};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use memmap2::{Mmap, MmapOptions};
+
+use super::Node;
+use super::cache::{Cache, Wanted};
+use super::codec::{List, PADDING};
+use super::index::{Graph, Shard, Source};
+use super::shard::read_at;
+use crate::context::Context;
+use crate::disk::read_failure;
+use crate::error::Result;
+use crate::memory;
+
+/// A thread's room for one list. It grows to 4 bytes a neighbour of the longest list read, and to
+/// about as much again when lists are not resident.
+#[derive(Default)]
+pub struct Buffer {
+    encoded: Vec<u8>,
+    decoded: Vec<Node>,
+}
+
+enum Resident<'a> {
+    Mapped(Mmap),
+    Borrowed(&'a [u8]),
+}
+
+impl Deref for Resident<'_> {
+    type Target = [u8];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Borrowed(bytes) => bytes,
+        }
+    }
+}
+
+enum Backing<'a> {
+    Resident(Vec<Resident<'a>>),
+    Cached(Cache),
+}
+
+/// Dropping it lets go of the pages.
+pub struct Lists<'a> {
+    graph: &'a Graph,
+    context: &'a Context,
+    backing: Backing<'a>,
+    single_reads: AtomicU64,
+    single_read_bytes: AtomicU64,
+}
+
+impl Graph {
+    /// A reader that holds at most `memory` bytes, or a third of a byte a node if that is more.
+    pub fn lists<'a>(&'a self, context: &'a Context, memory: u64) -> Result<Lists<'a>> {
+        let in_memory = self.shards.iter().all(|shard| matches!(shard.source, Source::Memory(_)));
+        let backing = if in_memory || self.list_bytes() <= memory {
+            context.count("bytes_read", self.list_bytes());
+            Backing::Resident(self.shards.iter().map(make_resident).collect::<Result<_>>()?)
+        } else {
+            Backing::Cached(Cache::new(self.nodes(), memory))
+        };
+        Ok(Lists {
+            graph: self,
+            context,
+            backing,
+            single_reads: AtomicU64::new(0),
+            single_read_bytes: AtomicU64::new(0),
+        })
+    }
+}
+
+fn make_resident(shard: &Shard) -> Result<Resident<'_>> {
+    match &shard.source {
+        Source::Memory(bytes) => Ok(Resident::Borrowed(bytes)),
+        Source::File(path) => {
+            let length = shard.lists_end as usize + PADDING;
+            let file = File::open(path).map_err(|cause| read_failure(path, cause))?;
+            // A mapping past the end of a file would kill the process when touched.
+            read_at(path, length as u64 - 1, &mut [0])?;
+            // SAFETY: shards never change once written; a rebuild replaces the file by renaming.
+            let map = unsafe { MmapOptions::new().len(length).populate().map(&file) };
+            map.map(Resident::Mapped).map_err(|cause| read_failure(path, cause))
+        }
+    }
+}
+
+impl<'a> Lists<'a> {
+    pub fn graph(&self) -> &'a Graph {
+        self.graph
+    }
+
+    pub fn is_resident(&self) -> bool {
+        matches!(self.backing, Backing::Resident(_))
+    }
+
+    /// Loads the lists of as many nodes from `first` on as fit, in place of what was loaded, and
+    /// returns their range. That is all the rest if the graph is resident, and never empty.
+    pub fn load_from(&mut self, first: Node) -> Result<Range<Node>> {
+        let Backing::Cached(cache) = &mut self.backing else {
+            return Ok(first..self.graph.nodes());
+        };
+        let (nodes, bytes_read) = cache.load_range(self.graph, first)?;
+        self.context.count("bytes_read", bytes_read);
+        Ok(nodes)
+    }
+
+    /// An empty set to fill and [`load`](Self::load).
+    pub fn wanted(&self) -> Wanted<'a> {
+        match &self.backing {
+            Backing::Resident(_) => Wanted::unlimited(self.graph),
+            Backing::Cached(cache) => cache.wanted(self.graph),
+        }
+    }
+
+    /// Loads a set of lists in place of what was loaded, unless they are all there already.
+    pub fn load(&mut self, wanted: &Wanted) -> Result<()> {
+        if let Backing::Cached(cache) = &mut self.backing {
+            self.context.count("bytes_read", cache.load_set(self.graph, wanted)?);
+        }
+        Ok(())
+    }
+
+    /// The node's neighbours in rising order. A failed read is [raised](crate::Error::raise).
+    #[inline]
+    pub fn neighbours<'b>(&self, node: Node, buffer: &'b mut Buffer) -> &'b [Node] {
+        self.list(node, &mut buffer.encoded).decode(&mut buffer.decoded)
+    }
+
+    /// The node's list undecoded, for reading by block. `spare` holds it if it is not loaded.
+    #[inline(always)]
+    pub fn list<'b>(&'b self, node: Node, spare: &'b mut Vec<u8>) -> List<'b> {
+        let bytes = match self.loaded(node) {
+            Some(bytes) => bytes,
+            None => self.read_single(node, spare),
+        };
+        List::new(bytes, self.graph.degree(node))
+    }
+
+    /// Starts loading the list into the processor's cache. It reads the node's place, so call
+    /// [`Graph::prefetch`] some steps before.
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        if let Some(bytes) = self.loaded(node) {
+            memory::prefetch(bytes, 0);
+            memory::prefetch(bytes, 64);
+        }
+    }
+
+    #[inline(always)]
+    fn loaded(&self, node: Node) -> Option<&[u8]> {
+        let entry = self.graph.entries[node as usize];
+        match &self.backing {
+            Backing::Resident(shards) => {
+                Some(&shards[usize::from(entry.shard)][entry.offset as usize..])
+            }
+            Backing::Cached(cache) => cache.get(node, entry),
+        }
+    }
+
+    #[cold]
+    fn read_single<'b>(&self, node: Node, spare: &'b mut Vec<u8>) -> &'b [u8] {
+        let span = self.graph.span(node);
+        spare.resize(span.len() + PADDING, 0);
+        if !span.is_empty() {
+            self.single_reads.fetch_add(1, Relaxed);
+            self.single_read_bytes.fetch_add(span.len() as u64, Relaxed);
+            let shard = &self.graph.shards[usize::from(self.graph.entries[node as usize].shard)];
+            shard.read(span.start, &mut spare[..span.len()]).unwrap_or_else(|error| error.raise());
+        }
+        spare
+    }
+}
+
+impl Drop for Lists<'_> {
+    fn drop(&mut self) {
+        if !self.is_resident() {
+            self.context.count("single_reads", *self.single_reads.get_mut());
+            self.context.count("bytes_read", *self.single_read_bytes.get_mut());
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Who are a node's neighbours? Compressed shards, read within a memory budget.
+//!
+//! A [`Graph`] knows degrees and where each list lies, at 8 bytes a node. [`Lists`] reads the lists.
+
+mod cache;
+mod codec;
+#[cfg(target_arch = "x86_64")]
+mod codec_x86;
+mod index;
+mod lists;
+mod node_set;
+mod shard;
+
+pub use cache::Wanted;
+pub use codec::{EncodedLists, List};
+pub use index::Graph;
+#[cfg(test)]
+pub(crate) use index::for_each_list;
+pub use lists::{Buffer, Lists};
+pub use node_set::NodeSet;
+pub use shard::{ShardInfo, ShardWriter};
+
+/// Nodes are numbered from 0 in node order. `Node::MAX` is never a node.
+pub type Node = u32;

@@ -1,0 +1,67 @@
+//! Large arrays, and hints to the processor and the allocator.
+
+use bytemuck::Zeroable;
+
+pub const KIB: u64 = 1 << 10;
+pub const MIB: u64 = 1 << 20;
+
+/// A zeroed array for random access. Huge pages spare it most address translation misses.
+pub fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
+    let mut array = bytemuck::zeroed_vec(len);
+    prefer_huge_pages(&mut array);
+    array
+}
+
+/// Like [`zeroed`], with every item set to `value`.
+pub fn filled<T: Zeroable + Copy>(len: usize, value: T) -> Vec<T> {
+    let mut array = zeroed(len);
+    array.fill(value);
+    array
+}
+
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages<T>(array: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = array.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let whole = size_of_val(array).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole > 0 {
+        // SAFETY: the range lies inside `array`, and this advice does not change its contents.
+        unsafe { libc::madvise(start.add(skipped).cast(), whole, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages<T>(_array: &mut [T]) {}
+
+/// Starts loading `array[index]` into the cache. An index out of range is harmless.
+#[inline(always)]
+pub fn prefetch<T>(array: &[T], index: usize) {
+    let address = array.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast())
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// Makes the allocator hand large blocks back when they are freed. By default glibc learns to keep
+/// blocks of up to 32 MiB, which would count against the budget.
+pub fn return_large_blocks_eagerly() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` takes the allocator's lock and only changes a threshold.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10)
+    };
+}
+
+/// Hands the allocator's free pages back to the system.
+pub fn release_free_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` is thread-safe and touches only free memory.
+    unsafe {
+        libc::malloc_trim(0)
+    };
+}
