@@ -1,0 +1,107 @@
+//! `summary.json`: what a run found and what it cost.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::context::Tally;
+use crate::disk::{AtomicFile, read_failure};
+use crate::error::{Error, Result};
+use crate::partition::Measures;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The version of fastfp that wrote it.
+    pub version: String,
+    pub algorithm: String,
+    #[serde(flatten)]
+    pub measures: Measures,
+    /// No partition has fewer edits.
+    pub lower_bound: Option<u64>,
+    pub self_loops: u64,
+    pub duplicate_edges: u64,
+    /// Of all stages, over all attempts.
+    pub seconds: f64,
+    pub peak_memory_bytes: u64,
+    pub stages: Vec<Stage>,
+    /// How the input was understood, and what was ignored in it.
+    pub notices: Vec<String>,
+    /// Where a wrong reading is likely.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Stage {
+    pub name: String,
+    pub seconds: f64,
+    /// Of the partition that the stage ends in, if it does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub edits: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_memory_bytes: Option<u64>,
+    #[serde(flatten)]
+    pub counts: BTreeMap<String, u64>,
+    /// The fewest edits so far, by seconds into the stage.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edits_over_time: Vec<(f64, u64)>,
+}
+
+impl Stage {
+    pub fn new(name: &str, tally: Tally, edits: Option<u64>, peak_memory: Option<u64>) -> Self {
+        let Tally { seconds, mut counts, edits_over_time } = tally;
+        // A count by a field's name would make a repeated key.
+        let edits = edits.or(counts.remove("edits"));
+        let name = name.to_owned();
+        Self { name, seconds, edits, peak_memory_bytes: peak_memory, counts, edits_over_time }
+    }
+}
+
+pub fn write_summary(path: &Path, summary: &Summary) -> Result<()> {
+    let mut text = serde_json::to_vec_pretty(summary).expect("a summary has string keys");
+    text.push(b'\n');
+    write_whole(path, &text)
+}
+
+pub fn read_summary(path: &Path) -> Result<Summary> {
+    let text = std::fs::read(path).map_err(|cause| read_failure(path, cause))?;
+    serde_json::from_slice(&text).map_err(|cause| Error::damaged(path, cause))
+}
+
+pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut file = AtomicFile::create(path)?;
+    file.put(bytes)?;
+    file.commit()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::testing::temporary_folder;
+
+    #[test]
+    fn measures_and_counts_are_flat_and_read_back() {
+        let counts = BTreeMap::from([("pairs".to_owned(), 9)]);
+        let tally = Tally { seconds: 0.5, counts, edits_over_time: vec![(0.25, 4)] };
+        let summary = Summary {
+            measures: Measures { edits: 3, ..Measures::default() },
+            stages: vec![Stage::new("peel", tally, Some(3), None)],
+            ..Summary::default()
+        };
+        let folder = temporary_folder();
+        let path = folder.path().join("summary.json");
+        write_summary(&path, &summary).unwrap();
+
+        let json: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+        assert_eq!(json["edits"], 3);
+        assert_eq!(json.get("fp"), Some(&Value::Null));
+        assert_eq!(json.get("lower_bound"), Some(&Value::Null));
+        assert_eq!(
+            json["stages"][0],
+            json!({"name": "peel", "seconds": 0.5, "edits": 3, "pairs": 9, "edits_over_time": [[0.25, 4]]})
+        );
+        assert_eq!(read_summary(&path).unwrap(), summary);
+    }
+}
