@@ -6,4 +6,4 @@ mod labels;
 mod measure;
 
 pub use labels::{canonical, sizes};
-pub use measure::{Measures, measure};
+pub use measure::{Measures, WINDOW_BYTES, measure, pairs};

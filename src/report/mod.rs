@@ -1,8 +1,12 @@
 //! What does the user get to see? The summary, the HTML report and the exports.
 
-mod figures;
+pub mod figures;
+mod html;
 mod summary;
+mod sweep;
 mod table;
+mod walk;
 
 pub use summary::{Stage, Summary, read_summary, write_summary};
+pub use sweep::{SweepRow, sweep_table, write_sweep};
 pub use table::closing_table;

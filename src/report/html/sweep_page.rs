@@ -1,0 +1,39 @@
+//! The page that plots a sweep over thresholds.
+
+use super::charts::Curve;
+use super::markup::{Html, Text, card, html, page, section, table};
+use crate::memory::{KIB, MIB};
+use crate::report::sweep::SweepRow;
+use crate::report::table::against_alone;
+
+/// `cells` are the rows as text, under their head.
+pub fn sweep_page(rows: &[SweepRow], cells: &[[String; 6]]) -> Html {
+    let best = rows.iter().min_by_key(|row| row.measures.edits).expect("a sweep has a threshold");
+    let plot = |description, least_step, levels, height: &dyn Fn(&SweepRow) -> f64| {
+        let mut points: Vec<_> =
+            rows.iter().map(|row| (row.threshold as f64, height(row))).collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let least_steps = (1.0, least_step);
+        card(
+            description,
+            Curve { description, x_name: "threshold", points: &points, least_steps, levels }.draw(),
+        )
+    };
+    let large = rows.iter().any(|row| row.spill_bytes >= 10 * MIB);
+    let (spilled, unit) = if large { ("MiB spilled", MIB) } else { ("KiB spilled", KIB) };
+    let alone = [("all alone", best.measures.edges as f64)];
+    let plots = [
+        plot("Edits", 1.0, &alone[..], &|row| row.measures.edits as f64),
+        plot("Communities", 1.0, &[], &|row| row.measures.communities as f64),
+        plot(spilled, 0.1, &[], &|row| row.spill_bytes as f64 / unit as f64),
+        plot("Seconds", 0.001, &[], &|row| row.seconds),
+    ];
+    let body = html!(
+        "<h1>{}</h1>\n<p>{}</p>\n{}{}",
+        Text(format!("Threshold {} gives the fewest edits.", best.threshold)),
+        Text(against_alone(&best.measures)),
+        card("Results", table(&cells[0], &cells[1..])),
+        section("By threshold", plots),
+    );
+    page("fastfp threshold sweep", body)
+}
