@@ -33,6 +33,10 @@ impl<'a> Wanted<'a> {
         Self { graph, nodes: None, room: 0, lists: 0 }
     }
 
+    pub fn contains(&self, node: Node) -> bool {
+        self.nodes.as_ref().is_none_or(|nodes| nodes.contains(node))
+    }
+
     /// Adds the node, or returns false if its list does not fit.
     #[inline]
     pub fn add(&mut self, node: Node) -> bool {

@@ -139,7 +139,7 @@ impl<'a> List<'a> {
         &out[..count]
     }
 
-    /// The block that would hold `node`, searching from block `first` on. The list is not empty.
+    /// The block that would hold `node`, searching from block `first` on.
     #[inline]
     pub fn block_of(&self, node: Node, first: usize) -> usize {
         let (entries, _) =
@@ -161,9 +161,9 @@ impl<'a> List<'a> {
 #[inline]
 fn decode_groups(controls: &[u8], data: &[u8], previous: Node, out: &mut [Node]) {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        // SAFETY: the processor has AVX2.
-        return unsafe { super::codec_x86::decode_groups(controls, data, previous, out) };
+    if super::avx2::available() {
+        // SAFETY: the processor has the features that the function enables.
+        return unsafe { super::avx2::decode_groups(controls, data, previous, out) };
     }
     decode_groups_portable(controls, data, previous, out);
 }

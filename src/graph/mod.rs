@@ -2,14 +2,17 @@
 //!
 //! A [`Graph`] knows degrees and where each list lies, at 8 bytes a node. [`Lists`] reads the lists.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod cache;
 mod codec;
-#[cfg(target_arch = "x86_64")]
-mod codec_x86;
 mod index;
+mod intersect;
 mod lists;
 mod node_set;
 mod shard;
+#[cfg(test)]
+mod tests;
 
 pub use cache::Wanted;
 pub use codec::{EncodedLists, List};

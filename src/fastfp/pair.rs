@@ -1,0 +1,76 @@
+//! A weighted pair, packed so that rising order is the peel's order.
+
+use crate::graph::Node;
+
+/// From the top: 56 bits of inverted weight, the smaller node, the larger node, and a byte that
+/// marks the last pair listed for one of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pair(pub u128);
+
+/// A node that has more pairs than were listed, and how many times it has been weighed.
+#[derive(Clone, Copy)]
+pub struct Unfinished {
+    pub node: Node,
+    pub rounds: u8,
+}
+
+impl Pair {
+    /// A weight is at most twice the nodes plus the edges, and no store holds 2^55 edges.
+    pub const HEAVIEST: u64 = (1 << 56) - 1;
+    /// Before every pair.
+    pub const FIRST: Self = Self(0);
+    /// After every pair.
+    pub const LAST: Self = Self(u128::MAX);
+
+    #[inline]
+    pub fn new(weight: u64, u: Node, v: Node) -> Self {
+        Self(
+            u128::from(Self::HEAVIEST - weight) << 72
+                | u128::from(u.min(v)) << 40
+                | u128::from(u.max(v)) << 8,
+        )
+    }
+
+    /// Before every pair of this weight, and after all heavier ones.
+    pub fn start_of_bucket(weight: u64) -> Self {
+        Self::new(weight, 0, 0)
+    }
+
+    #[inline]
+    pub fn weight(self) -> u64 {
+        Self::HEAVIEST - (self.0 >> 72) as u64
+    }
+
+    /// The smaller node first.
+    #[inline]
+    pub fn ends(self) -> [Node; 2] {
+        [(self.0 >> 40) as Node, (self.0 >> 8) as Node]
+    }
+
+    pub fn marked(self, unfinished: Unfinished) -> Self {
+        Self(
+            self.0
+                | u128::from(unfinished.rounds << 1 | u8::from(unfinished.node == self.ends()[1])),
+        )
+    }
+
+    pub fn unmarked(self) -> Self {
+        Self(self.0 & !0xff)
+    }
+
+    #[inline]
+    pub fn unfinished(self) -> Option<Unfinished> {
+        let mark = self.0 as u8;
+        (mark != 0)
+            .then(|| Unfinished { node: self.ends()[usize::from(mark & 1)], rounds: mark >> 1 })
+    }
+
+    /// Whether the peel must still look at it, given which nodes are free.
+    #[inline]
+    pub fn matters(self, is_free: impl Fn(Node) -> bool) -> bool {
+        match self.unfinished() {
+            Some(unfinished) => is_free(unfinished.node),
+            None => is_free(self.ends()[0]) & is_free(self.ends()[1]),
+        }
+    }
+}

@@ -1,0 +1,376 @@
+//! Weighing and peeling in turns, so that most of the threshold graph is never listed.
+//!
+//! The invariant: every pair of two free nodes is in the queue, or comes after a marked pair of one
+//! of them that is, or has an end that still waits for admission. So the queue's first pair can be
+//! peeled whenever it comes before the admission's frontier.
+
+use std::time::Instant;
+
+use super::admission::Admission;
+use super::neighbourhoods::load_around;
+use super::pair::Pair;
+use super::partners::Scanner;
+use super::plan::Plan;
+use super::queue::PairQueue;
+use super::run::Place;
+use super::weigh::{Task, Weighing};
+use super::window::{Claims, Communities, FREE, Window};
+use super::{CommonNeighbours, Params, Spill};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::{Graph, Lists, Node, NodeSet};
+use crate::memory;
+
+/// List entries that a thread gets through in a few tenths of a second.
+const STEP_WORK: u64 = 1 << 27;
+const SMALLEST_WINDOW: usize = 256;
+
+/// Labels the nodes by the order in which their communities are peeled; those left free follow alone.
+pub fn peel(
+    graph: &Graph,
+    triangles: Vec<u64>,
+    params: &Params,
+    context: &Context,
+) -> Result<Vec<u32>> {
+    let mut peeler = Peeler::start(graph, params, context, || {
+        Admission::by_bound(graph, triangles, params.threshold)
+    })?;
+    if params.spill == Spill::Full {
+        peeler.weigh_all()?;
+    }
+    context.progress().begin("peeling", "nodes", 0, Some(peeler.state.to_admit));
+    while peeler.step()? {
+        peeler.checkpoint()?;
+    }
+    let Communities { mut labels, count, .. } = peeler.state.communities;
+    labels
+        .iter_mut()
+        .filter(|label| **label == FREE)
+        .zip(count..)
+        .for_each(|(label, alone)| *label = alone);
+    Ok(labels)
+}
+
+/// Calls `visit` with the ends and weight of each pair of the threshold graph, in the peel's order.
+/// The context's folder is a fresh one, or the one that a full spill at this threshold left.
+pub fn for_each_pair(
+    graph: &Graph,
+    threshold: u64,
+    context: &Context,
+    mut visit: impl FnMut(Node, Node, u64) -> Result<()>,
+) -> Result<()> {
+    let params =
+        Params { threshold, common_neighbours: CommonNeighbours::default(), spill: Spill::Full };
+    let mut peeler = Peeler::start(graph, &params, context, || Admission::unbounded(graph))?;
+    let (whole, memory) = (peeler.weigh_all()?, peeler.plan.queue_bytes);
+    drop(peeler);
+    let mut queue = PairQueue::open(context.scratch(), memory, &whole)?;
+    queue.keep(&whole);
+    loop {
+        let pairs = queue.pop_before(Pair::LAST, 4096, |_| true)?;
+        if pairs.is_empty() {
+            return Ok(());
+        }
+        pairs.iter().try_for_each(|pair| visit(pair.ends()[0], pair.ends()[1], pair.weight()))?;
+    }
+}
+
+/// What a checkpoint holds, beside the queue.
+struct State {
+    communities: Communities,
+    admission: Admission,
+    to_admit: u64,
+    /// The runs of a full spill, once it is complete.
+    whole: Option<Vec<Place>>,
+}
+
+/// What the lists in memory are good for, when they do not all fit.
+#[derive(Clone, Copy)]
+enum Loaded {
+    Nothing,
+    /// Admissions, while more than this many nodes wait.
+    Admissions(usize),
+    PairsUpTo(Pair),
+}
+
+struct Peeler<'a> {
+    params: &'a Params,
+    context: &'a Context,
+    plan: Plan,
+    state: State,
+    queue: PairQueue<'a>,
+    lists: Lists<'a>,
+    loaded: Loaded,
+    scanners: Vec<Scanner>,
+    newcomers: NodeSet,
+    claims: Claims,
+    /// Admissions go on without a peel while more than this many nodes wait.
+    round_end: usize,
+    batch_nodes: usize,
+    window_pairs: usize,
+}
+
+impl<'a> Peeler<'a> {
+    fn start(
+        graph: &'a Graph,
+        params: &'a Params,
+        context: &'a Context,
+        admission: impl FnOnce() -> Admission,
+    ) -> Result<Self> {
+        let (state, places) = match context.resume()? {
+            Some(mut saved) => {
+                drop(admission);
+                let (places, whole, to_admit, count) = saved.get_json()?;
+                let (labels, free, weighed) =
+                    (saved.get_array()?, saved.get_array()?, saved.get_array()?);
+                let communities = Communities {
+                    labels,
+                    count,
+                    free: NodeSet::from_words(free),
+                    weighed: NodeSet::from_words(weighed),
+                };
+                (
+                    State { communities, admission: Admission::read(&mut saved)?, to_admit, whole },
+                    places,
+                )
+            }
+            None => {
+                let (admission, nodes) = (admission(), graph.nodes());
+                let mut free = NodeSet::empty(nodes);
+                (0..nodes)
+                    .filter(|&node| graph.degree(node) > 1)
+                    .for_each(|node| free.insert(node));
+                let communities = Communities {
+                    labels: memory::filled(nodes as usize, FREE),
+                    count: 0,
+                    free,
+                    weighed: NodeSet::empty(nodes),
+                };
+                ["pairs", "weight_sum", "weights_micros"]
+                    .iter()
+                    .for_each(|name| context.count(name, 0));
+                (
+                    State { communities, to_admit: admission.len() as u64, admission, whole: None },
+                    Vec::new(),
+                )
+            }
+        };
+        let plan = Plan::new(graph, context.memory());
+        let mut queue = PairQueue::open(context.scratch(), plan.queue_bytes, &places)?;
+        queue.keep(state.whole.as_deref().unwrap_or_default());
+        Ok(Self {
+            params,
+            context,
+            queue,
+            lists: graph.lists(context, plan.list_bytes)?,
+            loaded: Loaded::Nothing,
+            scanners: (0..plan.workers).map(|_| Scanner::new(plan.most_paths)).collect(),
+            newcomers: NodeSet::empty(graph.nodes()),
+            claims: Claims::new(graph.nodes()),
+            round_end: usize::MAX,
+            batch_nodes: 2 * plan.workers,
+            window_pairs: SMALLEST_WINDOW,
+            plan,
+            state,
+        })
+    }
+
+    fn checkpoint(&mut self) -> Result<()> {
+        self.context.progress().set(self.state.to_admit - self.state.admission.len() as u64);
+        if self.context.checkpoint_due() { self.save() } else { Ok(()) }
+    }
+
+    fn save(&mut self) -> Result<()> {
+        let State { communities, admission, to_admit, whole } = &self.state;
+        let places =
+            self.queue.spill(|pair| pair.matters(|node| communities.free.contains(node)))?;
+        self.context.save(|writer| {
+            writer.put_json(&(places, whole, to_admit, communities.count))?;
+            writer.put_array(&communities.labels)?;
+            writer.put_array(communities.free.words())?;
+            writer.put_array(communities.weighed.words())?;
+            admission.write(writer)
+        })
+    }
+
+    /// Spills the whole threshold graph, and returns its runs.
+    fn weigh_all(&mut self) -> Result<Vec<Place>> {
+        if let Some(whole) = &self.state.whole {
+            return Ok(whole.clone());
+        }
+        self.context.progress().begin("weighing", "nodes", 0, Some(self.state.to_admit));
+        self.round_end = 0;
+        while self.state.admission.len() > 0 {
+            self.admit()?;
+            self.checkpoint()?;
+        }
+        let whole = self.queue.spill(|_| true)?;
+        self.queue.keep(&whole);
+        self.state.whole = Some(whole.clone());
+        self.save()?;
+        Ok(whole)
+    }
+
+    /// Returns false when the peel is over.
+    fn step(&mut self) -> Result<bool> {
+        let State { communities, admission, to_admit, .. } = &mut self.state;
+        while admission.pop_if(|node| !communities.free.contains(node)).is_some() {}
+        let (waiting, admitted) = (admission.len(), *to_admit as usize - admission.len());
+        if waiting <= self.round_end {
+            if self.peel_window()? {
+                return Ok(true);
+            }
+            // Short rounds weigh fewer nodes in vain; long ones need fewer passes over the shards.
+            let round = if self.lists.is_resident() { admitted / 8 } else { admitted / 2 };
+            self.round_end = waiting.saturating_sub(round.max(2 * self.plan.workers));
+        }
+        if waiting > 0 {
+            self.admit()?;
+        }
+        Ok(waiting > 0)
+    }
+
+    /// Weighs the next batch of waiting nodes.
+    fn admit(&mut self) -> Result<()> {
+        let State { communities, admission, .. } = &mut self.state;
+        let mut stop_at = self.round_end;
+        if !self.lists.is_resident() {
+            stop_at = match self.loaded {
+                Loaded::Admissions(end) if admission.len() > end => end,
+                _ => {
+                    let round =
+                        admission.upcoming().take(admission.len() - self.round_end).enumerate();
+                    let mut free = round.filter(|&(_, node)| communities.free.contains(node));
+                    let covered = load_around(
+                        &mut self.lists,
+                        free.clone().map(|(_, node)| node),
+                        |wanted, node| wanted.add(node),
+                    )?;
+                    free.nth(covered).map_or(self.round_end, |(first_left_out, _)| {
+                        admission.len() - first_left_out
+                    })
+                }
+            };
+            self.loaded = Loaded::Admissions(stop_at);
+        }
+        let mut tasks = Vec::new();
+        while tasks.len() < self.batch_nodes
+            && admission.len() > stop_at
+            && let Some(node) = admission.pop_if(|_| true)
+        {
+            if communities.free.contains(node) {
+                communities.weighed.insert(node);
+                self.newcomers.insert(node);
+                tasks.push(Task { node, rounds: 0, after: Pair::FIRST });
+            }
+        }
+        if self.state.admission.len() <= self.round_end {
+            self.round_end = usize::MAX;
+        }
+        tasks.sort_unstable_by_key(|task| task.node);
+        let work = self.weigh(&tasks)?;
+        tasks.iter().for_each(|task| self.newcomers.remove(task.node));
+        let affordable =
+            (tasks.len() as u64 + 1) * STEP_WORK * self.plan.workers as u64 / work.max(1);
+        self.batch_nodes = (affordable as usize)
+            .min(2 * self.batch_nodes)
+            .min(self.plan.most_in_step)
+            .max(self.plan.workers);
+        Ok(())
+    }
+
+    /// Returns the work that it took.
+    fn weigh(&mut self, tasks: &[Task]) -> Result<u64> {
+        let (started, communities) = (Instant::now(), &self.state.communities);
+        let weighing = Weighing {
+            lists: &self.lists,
+            threshold: self.params.threshold,
+            among: &communities.weighed,
+            newcomers: &self.newcomers,
+            first_quota: (self.params.spill == Spill::Pruned).then_some(self.plan.first_quota),
+        };
+        let totals = weighing.run(tasks, &mut self.scanners, &mut self.queue, |pair| {
+            pair.matters(|node| communities.free.contains(node))
+        })?;
+        self.context.count("nodes_weighed", tasks.len() as u64);
+        self.context.count("pairs", totals.pairs);
+        self.context.count("weight_sum", totals.weight_sum);
+        self.context.count("work", totals.work);
+        self.context.count("weights_micros", started.elapsed().as_micros() as u64);
+        Ok(totals.work)
+    }
+
+    /// Returns false if no pair comes before the frontier.
+    fn peel_window(&mut self) -> Result<bool> {
+        let mut pairs = self.next_window()?;
+        if pairs.is_empty() {
+            return Ok(false);
+        }
+        let window = Window {
+            lists: &self.lists,
+            params: self.params,
+            pairs: &pairs,
+            most_held: self.plan.most_commons,
+            most_work: STEP_WORK,
+        };
+        let outcome =
+            window.peel(&mut self.state.communities, &mut self.claims, &mut self.scanners);
+        self.context.count("windows", 1);
+        self.window_pairs = (2 * outcome.peeled).max(SMALLEST_WINDOW).max(self.window_pairs / 2);
+        pairs.drain(..outcome.peeled);
+        if outcome.blocked {
+            // The window's other unfinished nodes are likely to block next, so they go along.
+            let mut tasks = Vec::new();
+            for pair in &mut pairs {
+                if let Some(unfinished) = pair
+                    .unfinished()
+                    .filter(|unfinished| self.state.communities.free.contains(unfinished.node))
+                {
+                    *pair = pair.unmarked();
+                    tasks.push(Task {
+                        node: unfinished.node,
+                        rounds: unfinished.rounds,
+                        after: *pair,
+                    });
+                }
+            }
+            pairs.sort_unstable();
+            self.context.count("blocks", 1);
+            self.context.count("reweighed", tasks.len() as u64);
+            self.weigh(&tasks)?;
+        }
+        pairs.shrink_to_fit();
+        self.queue.put_back(pairs)?;
+        Ok(true)
+    }
+
+    /// Takes the next pairs that matter and come before the frontier, with their lists loaded.
+    fn next_window(&mut self) -> Result<Vec<Pair>> {
+        let (frontier, free) = (self.state.admission.frontier(), &self.state.communities.free);
+        let matters = |pair: Pair| pair.matters(|node| free.contains(node));
+        let most = self.window_pairs.min(self.plan.most_in_step);
+        if self.lists.is_resident() {
+            return self.queue.pop_before(frontier, most, matters);
+        }
+        loop {
+            if let Loaded::PairsUpTo(last) = self.loaded {
+                let pairs = self.queue.pop_before(frontier.min(Pair(last.0 + 1)), most, matters)?;
+                if !pairs.is_empty() {
+                    return Ok(pairs);
+                }
+            }
+            let mut ahead = self.queue.pop_before(frontier, self.plan.lookahead_pairs, matters)?;
+            if ahead.is_empty() {
+                return Ok(ahead);
+            }
+            let covered = load_around(
+                &mut self.lists,
+                ahead.iter().flat_map(|pair| pair.ends()),
+                |wanted, node| wanted.add(node),
+            )?;
+            self.loaded = Loaded::PairsUpTo(ahead[covered.div_ceil(2) - 1]);
+            ahead.shrink_to_fit();
+            self.queue.put_back(ahead)?;
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! A sorted run of pairs, in memory or in a spill file.
+//!
+//! A file is a series of blocks. Each pair is its difference from the one before: a length byte,
+//! then that many bytes. The frames' zstd does the rest.
+
+use super::pair::Pair;
+use crate::disk::{Reader, Scratch, SpillId, Writer};
+use crate::error::Result;
+
+const BLOCK_PAIRS: usize = 1024;
+
+/// The rest of a spilled run, as a checkpoint records it.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct Place {
+    pub spill: SpillId,
+    pub pairs: u64,
+    pub consumed: u64,
+}
+
+pub struct Run {
+    /// All of a run in memory, or the current block of a spilled one.
+    pairs: Vec<Pair>,
+    next: usize,
+    file: Option<(Reader, Place)>,
+}
+
+impl Run {
+    /// What an open spilled run holds: two frames and a block.
+    pub const OPEN_BYTES: u64 = 160 << 10;
+
+    pub fn in_memory(pairs: Vec<Pair>) -> Self {
+        debug_assert!(pairs.is_sorted());
+        Self { pairs, next: 0, file: None }
+    }
+
+    pub fn open(scratch: &Scratch, place: Place) -> Result<Self> {
+        let file = Some((scratch.open_spill(place.spill)?, Place { consumed: 0, ..place }));
+        let mut run = Self { pairs: Vec::new(), next: 0, file };
+        let mut skip = place.consumed as usize;
+        while skip > 0 && run.read_block()? {
+            run.next = skip.min(run.pairs.len());
+            skip -= run.next;
+        }
+        Ok(run)
+    }
+
+    pub fn place(&self) -> Option<Place> {
+        self.file
+            .as_ref()
+            .map(|&(_, place)| Place { consumed: place.consumed + self.next as u64, ..place })
+    }
+
+    pub fn held_pairs(&self) -> usize {
+        self.pairs.capacity()
+    }
+
+    /// Skips to the first pair that is `wanted`, and returns it without taking it.
+    #[inline]
+    pub fn head(&mut self, wanted: impl Fn(Pair) -> bool) -> Result<Option<Pair>> {
+        loop {
+            while let Some(&pair) = self.pairs.get(self.next) {
+                if wanted(pair) {
+                    return Ok(Some(pair));
+                }
+                self.next += 1;
+            }
+            if !self.read_block()? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Takes the pair that [`head`](Self::head) returned.
+    #[inline]
+    pub fn advance(&mut self) {
+        self.next += 1;
+    }
+
+    fn read_block(&mut self) -> Result<bool> {
+        let Some((reader, place)) = &mut self.file else { return Ok(false) };
+        place.consumed += self.pairs.len() as u64;
+        self.pairs.clear();
+        self.next = 0;
+        if reader.at_end()? {
+            return Ok(false);
+        }
+        let mut bytes = reader.get_array::<u8>()?;
+        let (end, mut at, mut previous) = (bytes.len(), 0, 0);
+        bytes.extend([0; 16]);
+        while at < end {
+            let len = usize::from(bytes[at]);
+            previous += bytemuck::pod_read_unaligned::<u128>(&bytes[at + 1..][..16])
+                & u128::MAX >> (128 - 8 * len);
+            self.pairs.push(Pair(previous));
+            at += 1 + len;
+        }
+        Ok(true)
+    }
+}
+
+pub struct RunWriter<'a> {
+    scratch: &'a Scratch,
+    writer: Writer,
+    block: Vec<u8>,
+    previous: u128,
+    place: Place,
+}
+
+impl<'a> RunWriter<'a> {
+    pub fn create(scratch: &'a Scratch) -> Result<Self> {
+        let (spill, writer) = scratch.create_spill()?;
+        Ok(Self {
+            scratch,
+            writer,
+            block: Vec::new(),
+            previous: 0,
+            place: Place { spill, pairs: 0, consumed: 0 },
+        })
+    }
+
+    #[inline]
+    pub fn push(&mut self, pair: Pair) -> Result<()> {
+        let gap = pair.0 - self.previous;
+        let len = (gap | 1).ilog2() as usize / 8 + 1;
+        let end = self.block.len() + 1 + len;
+        self.block.push(len as u8);
+        self.block.extend_from_slice(&gap.to_le_bytes());
+        self.block.truncate(end);
+        self.previous = pair.0;
+        self.place.pairs += 1;
+        if self.place.pairs.is_multiple_of(BLOCK_PAIRS as u64) {
+            self.write_block()
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Place> {
+        if !self.block.is_empty() {
+            self.write_block()?;
+        }
+        self.scratch.commit_spill(self.place.spill, self.writer)?;
+        Ok(self.place)
+    }
+
+    fn write_block(&mut self) -> Result<()> {
+        self.writer.put_array(&self.block)?;
+        self.block.clear();
+        self.previous = 0;
+        Ok(())
+    }
+}

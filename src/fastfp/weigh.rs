@@ -1,0 +1,194 @@
+//! Weighing nodes on all threads, and feeding their best pairs to the queue.
+
+use std::collections::BinaryHeap;
+
+use crossbeam::channel::{Receiver, Sender, bounded};
+
+use super::pair::{Pair, Unfinished};
+use super::partners::Scanner;
+use super::queue::PairQueue;
+use super::reach::Among;
+use crate::context::for_each_task;
+use crate::error::Result;
+use crate::graph::{Lists, Node, NodeSet};
+
+/// The pairs that a thread sorts and hands over at once.
+pub const PARCEL_PAIRS: usize = 1 << 14;
+
+/// A node to weigh.
+#[derive(Clone, Copy)]
+pub struct Task {
+    pub node: Node,
+    /// How often it has been weighed before.
+    pub rounds: u8,
+    /// Pairs up to this one have been listed already.
+    pub after: Pair,
+}
+
+pub struct Weighing<'a> {
+    pub lists: &'a Lists<'a>,
+    pub threshold: u64,
+    /// The nodes to pair with.
+    pub among: &'a NodeSet,
+    /// The nodes now weighed for the first time. Of two such, the smaller lists their pair.
+    pub newcomers: &'a NodeSet,
+    /// The pairs listed for a node at first, or `None` for all. Each further round lists more.
+    pub first_quota: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Totals {
+    pub pairs: u64,
+    pub weight_sum: u64,
+    pub work: u64,
+}
+
+struct Worker<'a> {
+    scanner: &'a mut Scanner,
+    /// Each partner's pair at its heaviest, with its slot.
+    hopes: Vec<(Pair, u32)>,
+    best: BinaryHeap<Pair>,
+    parcel: Vec<Pair>,
+    parcels: Sender<Vec<Pair>>,
+}
+
+impl Weighing<'_> {
+    /// `wanted` says which of the queue's pairs are worth spilling.
+    pub fn run(
+        &self,
+        tasks: &[Task],
+        scanners: &mut [Scanner],
+        queue: &mut PairQueue,
+        wanted: impl Fn(Pair) -> bool + Copy + Send,
+    ) -> Result<Totals> {
+        let (sender, receiver) = bounded(scanners.len());
+        let fits_in_channel = tasks
+            .iter()
+            .try_fold(0, |sum, task| Some(sum + self.quota(task)?))
+            .is_some_and(|most| most < PARCEL_PAIRS);
+        let mut totals = if fits_in_channel {
+            self.produce(tasks, scanners, sender);
+            consume(receiver, queue, wanted)?
+        } else {
+            std::thread::scope(|scope| {
+                let writer = scope.spawn(move || consume(receiver, queue, wanted));
+                self.produce(tasks, scanners, sender);
+                writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })?
+        };
+        totals.work = scanners.iter_mut().map(Scanner::take_work).sum();
+        Ok(totals)
+    }
+
+    fn quota(&self, task: &Task) -> Option<usize> {
+        self.first_quota.map(|first| (first << (2 * task.rounds.min(8))).min(PARCEL_PAIRS))
+    }
+
+    fn produce(&self, tasks: &[Task], scanners: &mut [Scanner], parcels: Sender<Vec<Pair>>) {
+        // Neighbouring nodes share lists, so a thread takes several in a row.
+        let stride = (tasks.len() / (64 * scanners.len())).clamp(1, 64);
+        let mut workers: Vec<_> = scanners
+            .iter_mut()
+            .map(|scanner| Worker {
+                scanner,
+                hopes: Vec::new(),
+                best: BinaryHeap::new(),
+                parcel: Vec::new(),
+                parcels: parcels.clone(),
+            })
+            .collect();
+        for_each_task(&mut workers, tasks.len().div_ceil(stride), |worker, at| {
+            let tasks = &tasks[at * stride..tasks.len().min((at + 1) * stride)];
+            tasks.iter().for_each(|task| self.lists.prefetch(task.node));
+            tasks.iter().for_each(|task| self.weigh(task, worker));
+        });
+        workers.iter_mut().for_each(Worker::send);
+    }
+
+    fn weigh(&self, task: &Task, worker: &mut Worker) {
+        let (centre, quota) = (task.node, self.quota(task));
+        let allowed = |node| {
+            (node > centre)
+                | ((node != centre) & ((task.rounds > 0) | !self.newcomers.contains(node)))
+        };
+        worker.scanner.centre_on(self.lists, centre);
+        let mut start = 0;
+        while start < self.lists.graph().nodes() {
+            start =
+                worker.scanner.scan(self.lists, Among::Set(self.among), start..Node::MAX, allowed);
+            worker.hopes.clear();
+            worker.hopes.extend(worker.scanner.slots().filter_map(|slot| {
+                let partner = worker
+                    .scanner
+                    .partner(slot)
+                    .filter(|partner| partner.heaviest() >= self.threshold)?;
+                Some((Pair::new(partner.heaviest(), centre, partner.node), slot as u32))
+            }));
+            // Taking the likeliest first sets a bar that spares most of the others an exact weight.
+            if let Some(quota) = quota.filter(|&quota| quota < worker.hopes.len()) {
+                worker.hopes.select_nth_unstable(quota);
+            }
+            for at in 0..worker.hopes.len() {
+                let (hope, slot) = worker.hopes[at];
+                let full = Some(worker.best.len()) == quota;
+                if full && worker.best.peek().is_some_and(|&worst| hope > worst) {
+                    continue;
+                }
+                let [u, v] = hope.ends();
+                let pair = Pair::new(worker.scanner.weight(self.lists, slot as usize), u, v);
+                if pair.weight() < self.threshold || pair <= task.after {
+                    continue;
+                }
+                match quota {
+                    None => worker.emit(pair),
+                    Some(_) if full => worker
+                        .best
+                        .peek_mut()
+                        .into_iter()
+                        .for_each(|mut worst| *worst = pair.min(*worst)),
+                    Some(_) => worker.best.push(pair),
+                }
+            }
+        }
+        if Some(worker.best.len()) == quota
+            && let Some(last) = worker.best.pop()
+        {
+            worker
+                .emit(last.marked(Unfinished { node: centre, rounds: (task.rounds + 1).min(100) }));
+        }
+        let mut best = std::mem::take(&mut worker.best);
+        best.drain().for_each(|pair| worker.emit(pair));
+        worker.best = best;
+    }
+}
+
+impl Worker<'_> {
+    fn emit(&mut self, pair: Pair) {
+        self.parcel.push(pair);
+        if self.parcel.len() == PARCEL_PAIRS {
+            self.send();
+        }
+    }
+
+    fn send(&mut self) {
+        self.parcel.sort_unstable();
+        // If the writer has gone, its error is reported when it is joined.
+        let _ = self.parcels.send(self.parcel.clone());
+        self.parcel.clear();
+    }
+}
+
+fn consume(
+    parcels: Receiver<Vec<Pair>>,
+    queue: &mut PairQueue,
+    wanted: impl Fn(Pair) -> bool + Copy,
+) -> Result<Totals> {
+    let mut totals = Totals::default();
+    for parcel in parcels {
+        totals.pairs += parcel.len() as u64;
+        totals.weight_sum =
+            parcel.iter().fold(totals.weight_sum, |sum, pair| sum.saturating_add(pair.weight()));
+        queue.push(parcel, wanted)?;
+    }
+    Ok(totals)
+}

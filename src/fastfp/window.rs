@@ -1,0 +1,167 @@
+//! Peeling a window of pairs on all threads.
+//!
+//! The peel is sequential, and its cost is finding common neighbours. So the threads first race
+//! through the window with a shared, approximate idea of which nodes are taken, finding the common
+//! neighbours of each pair that seems to be peeled. One thread then peels exactly, and has to work
+//! out only the few that the race missed.
+
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+
+use super::Params;
+use super::commons::Commons;
+use super::pair::Pair;
+use super::partners::Scanner;
+use crate::context::for_each_task;
+use crate::graph::{Lists, Node, NodeSet};
+use crate::memory;
+
+/// The label of a node that no community has taken.
+pub const FREE: u32 = u32::MAX;
+
+/// Who is in which community so far.
+pub struct Communities {
+    pub labels: Vec<u32>,
+    pub count: u32,
+    /// The nodes not yet taken, but for those with fewer than two neighbours, which never are.
+    pub free: NodeSet,
+    /// The free nodes that have been weighed.
+    pub weighed: NodeSet,
+}
+
+impl Communities {
+    fn take(&mut self, node: Node) {
+        if self.free.contains(node) {
+            self.labels[node as usize] = self.count;
+            self.free.remove(node);
+            self.weighed.remove(node);
+        }
+    }
+}
+
+/// The nodes that the race believes taken.
+pub struct Claims(Vec<AtomicU32>);
+
+impl Claims {
+    pub fn new(nodes: u32) -> Self {
+        Self(
+            memory::zeroed::<u32>(nodes.div_ceil(32) as usize)
+                .into_iter()
+                .map(AtomicU32::new)
+                .collect(),
+        )
+    }
+
+    fn contains(&self, node: Node) -> bool {
+        self.0[node as usize / 32].load(Relaxed) >> (node % 32) & 1 != 0
+    }
+
+    fn insert(&self, node: Node) {
+        self.0[node as usize / 32].fetch_or(1 << (node % 32), Relaxed);
+    }
+
+    fn forget_around(&mut self, node: Node) {
+        *self.0[node as usize / 32].get_mut() = 0;
+    }
+}
+
+pub struct Window<'a> {
+    pub lists: &'a Lists<'a>,
+    pub params: &'a Params,
+    pub pairs: &'a [Pair],
+    /// How many common neighbours the race may hold.
+    pub most_held: usize,
+    /// The work after which a thread ends the race, so that checkpoints stay close together.
+    pub most_work: u64,
+}
+
+pub struct Outcome {
+    pub peeled: usize,
+    /// The next pair is the last listed for a free node, and cannot be peeled: that node's further
+    /// pairs are needed first.
+    pub blocked: bool,
+}
+
+/// A pair's place in the window, and its common neighbours if they were few enough to hold.
+type Guess = (usize, Option<Vec<Node>>);
+
+impl Window<'_> {
+    /// Peels from the start of the window, which is at least one pair unless that is blocked.
+    pub fn peel(
+        &self,
+        communities: &mut Communities,
+        claims: &mut Claims,
+        scanners: &mut [Scanner],
+    ) -> Outcome {
+        let (guesses, raced) = self.race(&communities.free, claims, scanners);
+        for (at, commons) in &guesses {
+            self.pairs[*at]
+                .ends()
+                .iter()
+                .chain(commons.iter().flatten())
+                .for_each(|&node| claims.forget_around(node));
+        }
+        let mut guesses = guesses.into_iter().peekable();
+        for (at, &pair) in self.pairs[..raced].iter().enumerate() {
+            let guess = guesses.next_if(|guess| guess.0 == at).and_then(|guess| guess.1);
+            let ends = pair.ends();
+            if ends.iter().all(|&end| communities.free.contains(end)) {
+                let commons = guess.or_else(|| {
+                    self.commons(&communities.free).of(&mut scanners[0], ends, usize::MAX)
+                });
+                ends.into_iter()
+                    .chain(commons.into_iter().flatten())
+                    .for_each(|node| communities.take(node));
+                communities.count += 1;
+            } else if pair.matters(|node| communities.free.contains(node)) {
+                return Outcome { peeled: at, blocked: true };
+            }
+        }
+        Outcome { peeled: raced, blocked: false }
+    }
+
+    fn commons<'b>(&'b self, free: &'b NodeSet) -> Commons<'b> {
+        Commons { lists: self.lists, params: self.params, free }
+    }
+
+    /// Returns the guesses in order, and how many pairs they cover.
+    fn race(
+        &self,
+        free: &NodeSet,
+        claims: &Claims,
+        scanners: &mut [Scanner],
+    ) -> (Vec<Guess>, usize) {
+        let (end, held) = (AtomicUsize::new(self.pairs.len()), AtomicUsize::new(0));
+        let most_each = self.most_held / scanners.len();
+        let mut racers: Vec<(&mut Scanner, Vec<Guess>, u64)> =
+            scanners.iter_mut().map(|scanner| (scanner, Vec::new(), 0)).collect();
+        let next = AtomicUsize::new(0);
+        let seems_free = |node| free.contains(node) && !claims.contains(node);
+        let racer_count = racers.len();
+        for_each_task(&mut racers, racer_count, |(scanner, guesses, work), _| {
+            loop {
+                let at = next.fetch_add(1, Relaxed);
+                if at >= end.load(Relaxed) {
+                    break;
+                }
+                let ends = self.pairs[at].ends();
+                let mut last = false;
+                if ends.into_iter().all(seems_free) {
+                    ends.into_iter().for_each(|node| claims.insert(node));
+                    let commons = self.commons(free).of(scanner, ends, most_each);
+                    commons.iter().flatten().for_each(|&node| claims.insert(node));
+                    let len = commons.as_ref().map_or(self.most_held, Vec::len);
+                    *work += scanner.take_work();
+                    last = held.fetch_add(len, Relaxed) + len >= self.most_held
+                        || *work > self.most_work;
+                    guesses.push((at, commons));
+                }
+                if last || self.pairs[at].matters(seems_free) {
+                    end.fetch_min(at + 1, Relaxed);
+                }
+            }
+        });
+        let mut guesses: Vec<Guess> = racers.into_iter().flat_map(|racer| racer.1).collect();
+        guesses.sort_by_key(|guess| guess.0);
+        (guesses, end.into_inner())
+    }
+}

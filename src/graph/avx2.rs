@@ -1,0 +1,141 @@
+//! The vector kernels for x86-64. Each has a portable twin beside its caller.
+
+use std::arch::x86_64::*;
+
+use super::Node;
+use super::intersect::merge_portable;
+use super::node_set::{count_portable, select_portable};
+
+#[inline(always)]
+pub fn available() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")
+}
+
+/// For each control byte, the shuffle that widens its four gaps, and the bytes that they take.
+static GROUPS: ([[u8; 16]; 256], [u8; 256]) = {
+    let (mut shuffles, mut lengths) = ([[0x80; 16]; 256], [0; 256]);
+    let mut control = 0;
+    while control < 256 {
+        let mut byte = 0;
+        while byte < 16 {
+            if byte % 4 <= control >> (2 * (byte / 4)) & 3 {
+                shuffles[control][byte] = lengths[control];
+                lengths[control] += 1;
+            }
+            byte += 1;
+        }
+        control += 1;
+    }
+    (shuffles, lengths)
+};
+
+/// One shuffle and a prefix sum for every four gaps.
+#[target_feature(enable = "avx2,popcnt")]
+pub fn decode_groups(controls: &[u8], data: &[u8], previous: Node, out: &mut [Node]) {
+    let mut previous = _mm_set1_epi32(previous as i32);
+    let mut at = 0;
+    for (&control, four) in controls.iter().zip(out.as_chunks_mut::<4>().0) {
+        let packed: __m128i = bytemuck::pod_read_unaligned(&data[at..at + 16]);
+        let gaps = _mm_shuffle_epi8(packed, bytemuck::cast(GROUPS.0[usize::from(control)]));
+        let pairs = _mm_add_epi32(gaps, _mm_slli_si128::<4>(gaps));
+        let sums = _mm_add_epi32(pairs, _mm_slli_si128::<8>(pairs));
+        *four = bytemuck::cast(_mm_add_epi32(sums, previous));
+        previous = _mm_add_epi32(previous, _mm_shuffle_epi32::<0xff>(sums));
+        at += usize::from(GROUPS.1[usize::from(control)]);
+    }
+}
+
+/// For each mask of eight lanes, the lanes that are set, moved to the front.
+static SET_LANES: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut mask = 0;
+    while mask < 256 {
+        let (mut lane, mut kept) = (0, 0);
+        while lane < 8 {
+            if mask >> lane & 1 == 1 {
+                table[mask][kept] = lane;
+                kept += 1;
+            }
+            lane += 1;
+        }
+        mask += 1;
+    }
+    table
+};
+
+/// The sign bit of each lane.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn lane_mask(lanes: __m256i) -> u8 {
+    _mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as u8
+}
+
+/// Appends the first `count` lanes, without a branch on the count.
+#[inline(always)]
+fn push_lanes(out: &mut Vec<u32>, lanes: __m256i, count: u32) {
+    let len = out.len() + count as usize;
+    out.extend_from_slice(&bytemuck::cast::<_, [u32; 8]>(lanes));
+    out.truncate(len);
+}
+
+/// Compares eight nodes with eight others, then steps past whichever eight end lower.
+#[target_feature(enable = "avx2,popcnt")]
+pub fn merge(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>) {
+    let (mut i, mut j) = (0, 0);
+    while let (Some(ours), Some(theirs)) =
+        (nodes[i..].first_chunk::<8>(), others[j..].first_chunk::<8>())
+    {
+        let lanes: __m256i = bytemuck::cast(*ours);
+        let mut equal = _mm256_setzero_si256();
+        for &other in theirs {
+            equal =
+                _mm256_or_si256(equal, _mm256_cmpeq_epi32(lanes, _mm256_set1_epi32(other as i32)));
+        }
+        let mask = lane_mask(equal);
+        let found = _mm256_add_epi32(
+            bytemuck::cast(SET_LANES[usize::from(mask)]),
+            _mm256_set1_epi32((base + i as u32) as i32),
+        );
+        push_lanes(out, found, mask.count_ones());
+        i += 8 * usize::from(ours[7] <= theirs[7]);
+        j += 8 * usize::from(theirs[7] <= ours[7]);
+    }
+    merge_portable(&nodes[i..], &others[j..], base + i as u32, out);
+}
+
+/// Which of eight nodes have their bit set in `words`. A node past the end reads the last word.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn members(words: &[u32], nodes: __m256i) -> u8 {
+    let last = words
+        .len()
+        .checked_sub(1)
+        .expect("a set with a member to test has a word")
+        .min(i32::MAX as usize);
+    let places = _mm256_min_epu32(_mm256_srli_epi32::<5>(nodes), _mm256_set1_epi32(last as i32));
+    // SAFETY: every place is at most `last`, so it lies within `words`.
+    let gathered = unsafe { _mm256_i32gather_epi32::<4>(words.as_ptr().cast(), places) };
+    lane_mask(_mm256_sllv_epi32(gathered, _mm256_andnot_si256(nodes, _mm256_set1_epi32(31))))
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+pub fn select(words: &[u32], nodes: &[Node], out: &mut Vec<Node>) {
+    let (eights, rest) = nodes.as_chunks::<8>();
+    for &eight in eights {
+        let lanes = bytemuck::cast(eight);
+        let mask = members(words, lanes);
+        push_lanes(
+            out,
+            _mm256_permutevar8x32_epi32(lanes, bytemuck::cast(SET_LANES[usize::from(mask)])),
+            mask.count_ones(),
+        );
+    }
+    select_portable(words, rest, out);
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+pub fn count(words: &[u32], nodes: &[Node]) -> u32 {
+    let (eights, rest) = nodes.as_chunks::<8>();
+    eights.iter().map(|&eight| members(words, bytemuck::cast(eight)).count_ones()).sum::<u32>()
+        + count_portable(words, rest)
+}

@@ -1,0 +1,157 @@
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+
+use super::codec::{BLOCK, PADDING, SLACK, decode_groups_portable};
+use super::*;
+use crate::error::ErrorKind;
+use crate::testing::{SmallGraph, run_stage, seeded};
+
+/// Lists of all lengths around a block, with gaps of every byte length.
+fn sorted_list() -> impl Strategy<Value = Vec<Node>> {
+    (
+        prop::sample::select(vec![300, 5_000, 1 << 22, Node::MAX]),
+        prop::sample::select(vec![3, 20, 200, 3_000]),
+    )
+        .prop_flat_map(|(limit, len)| prop::collection::vec(0..limit, 0..len))
+        .prop_map(|nodes| BTreeSet::from_iter(nodes).into_iter().collect())
+}
+
+fn encode(nodes: &[Node]) -> Vec<u8> {
+    let mut lists = EncodedLists::default();
+    lists.push(nodes);
+    lists.bytes.extend([0xff; PADDING]);
+    lists.bytes
+}
+
+fn plain_positions(nodes: &[Node], others: &[Node]) -> Vec<u32> {
+    let others = BTreeSet::from_iter(others);
+    (0..).zip(nodes).filter(|(_, node)| others.contains(node)).map(|(at, _)| at).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn both_decoders_give_the_list_back(nodes in sorted_list()) {
+        let bytes = encode(&nodes);
+        let list = List::new(&bytes, nodes.len() as u32);
+        let mut out = Vec::new();
+        prop_assert_eq!(list.decode(&mut out), &nodes[..]);
+        for (block, expected) in nodes.chunks(BLOCK).enumerate() {
+            prop_assert_eq!(list.decode_blocks(block..block + 1, &mut out), expected);
+        }
+        let (controls, data) = bytes[nodes.len().saturating_sub(1) / BLOCK * 8..].split_at(nodes.len().div_ceil(4));
+        let mut out = vec![0; nodes.len() + SLACK];
+        decode_groups_portable(controls, data, 0, &mut out);
+        prop_assert_eq!(&out[..nodes.len()], &nodes[..]);
+    }
+
+    #[test]
+    fn every_intersection_agrees_with_a_set(nodes in sorted_list(), others in sorted_list()) {
+        let expected = plain_positions(&nodes, &others);
+        let mut found = [Vec::new(), Vec::new(), Vec::new(), Vec::new()];
+        intersect::positions(&nodes, &others, 0, &mut found[0]);
+        intersect::merge_portable(&nodes, &others, 0, &mut found[1]);
+        intersect::gallop(&nodes, &others, |at, _| found[2].push(at as u32));
+        List::new(&encode(&others), others.len() as u32).find(&nodes, &mut Vec::new(), &mut found[3]);
+        prop_assert_eq!(found, [(); 4].map(|()| expected.clone()));
+    }
+
+    #[test]
+    fn a_range_of_a_list_holds_just_its_nodes(nodes in sorted_list(), start in 0..6_000u32, width in 0..6_000u32) {
+        let (range, mut seen) = (start..start + width, Vec::new());
+        List::new(&encode(&nodes), nodes.len() as u32).visit_range(range.clone(), &mut Vec::new(), |piece| {
+            seen.extend_from_slice(piece);
+            true
+        });
+        prop_assert_eq!(seen, Vec::from_iter(nodes.into_iter().filter(|node| range.contains(node))));
+    }
+
+    #[test]
+    fn both_set_filters_agree_with_a_set(members in prop::collection::btree_set(0..200u32, 0..150), nodes in prop::collection::vec(0..200u32, 0..50)) {
+        let mut set = NodeSet::empty(200);
+        members.iter().for_each(|&node| set.insert(node));
+        let expected: Vec<_> = nodes.iter().copied().filter(|node| members.contains(node)).collect();
+        let (mut chosen, mut portable) = (Vec::new(), Vec::new());
+        set.select(&nodes, &mut chosen);
+        node_set::select_portable(set.words(), &nodes, &mut portable);
+        prop_assert_eq!([chosen, portable], [expected.clone(), expected.clone()]);
+        prop_assert_eq!([set.count_among(&nodes), node_set::count_portable(set.words(), &nodes)], [expected.len() as u32; 2]);
+    }
+
+    #[test]
+    fn lists_read_the_same_however_they_are_loaded(small in SmallGraph::strategy(80), shard_bytes in 1..400usize, memory in 0..900u64) {
+        let (graph, _folder) = small.on_disk(shard_bytes);
+        let expected: Vec<Vec<Node>> = small.matrix().iter().map(|row| (0..small.nodes).filter(|&v| row[v as usize]).collect()).collect();
+        run_stage(memory, |context| {
+            let mut lists = graph.lists(context, memory)?;
+            let check = |lists: &Lists| {
+                for (node, expected) in (0..).zip(&expected) {
+                    assert_eq!(lists.neighbours(node, &mut Buffer::default()), expected);
+                }
+            };
+            for first in [0, small.nodes / 2] {
+                assert_eq!(lists.load_from(first)?.start, first);
+                check(&lists);
+            }
+            let mut wanted = lists.wanted();
+            (0..small.nodes).step_by(3).all(|node| wanted.add(node));
+            lists.load(&wanted)?;
+            check(&lists);
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn loaded_lists_need_no_reads_of_their_own() {
+    let small =
+        SmallGraph { nodes: 3_000, edges: (1..3_000).map(|node| (node - 1, node)).collect() };
+    let (graph, _folder) = small.on_disk(1_000);
+    let counts = run_stage(0, |context| {
+        let (mut lists, mut first, mut buffer) =
+            (graph.lists(context, 6_000)?, 0, Buffer::default());
+        while first < graph.nodes() {
+            let range = lists.load_from(first)?;
+            first = range.end;
+            range.for_each(|node| assert!(!lists.neighbours(node, &mut buffer).is_empty()));
+        }
+        let mut wanted = lists.wanted();
+        let nodes: Vec<_> = (0..3_000).step_by(5).take_while(|&node| wanted.add(node)).collect();
+        lists.load(&wanted)?;
+        nodes
+            .iter()
+            .for_each(|&node| assert!(lists.neighbours(node, &mut buffer).contains(&(node + 1))));
+        drop(lists);
+        Ok(context.tally().counts)
+    });
+    assert_eq!(counts["single_reads"], 0);
+}
+
+#[test]
+fn a_hubs_degree_is_exact() {
+    let graph = Graph::from_edges(70_001, (1..=70_000).map(|leaf| (0, leaf)));
+    assert_eq!((graph.degree(0), graph.degree(1), graph.max_degree()), (70_000, 1, 70_000));
+}
+
+#[test]
+fn an_altered_shard_does_not_open() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut lists = EncodedLists::default();
+    lists.push(&[1]);
+    lists.push(&[0]);
+    let mut writer = ShardWriter::create(folder.path(), "shard").unwrap();
+    writer.append(&lists).unwrap();
+    let shards = [writer.finish().unwrap()];
+    let whole = std::fs::read(folder.path().join("shard")).unwrap();
+    for at in 0..whole.len() {
+        let mut altered = whole.clone();
+        altered[at] ^= 4;
+        std::fs::write(folder.path().join("shard"), altered).unwrap();
+        assert_eq!(
+            Graph::open(folder.path(), &shards).err().map(|error| error.kind()),
+            Some(ErrorKind::Damaged)
+        );
+    }
+}
