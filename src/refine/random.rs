@@ -1,0 +1,39 @@
+//! Random numbers as functions of their place, so that no order of work can change them.
+
+use serde::{Deserialize, Serialize};
+
+/// 64 random bits, from which any number of further draws derive.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Draw(pub u64);
+
+impl Draw {
+    /// An independent draw for each `index`, by SplitMix64.
+    #[inline(always)]
+    pub fn at(self, index: impl Into<u64>) -> Self {
+        let z =
+            self.0.wrapping_add(index.into().wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        Self(z ^ (z >> 31))
+    }
+
+    /// Uniform in `[0, 1)`.
+    #[inline(always)]
+    pub fn unit(self) -> f32 {
+        (self.0 >> 40) as f32 / (1 << 24) as f32
+    }
+
+    /// Uniform in `0..end`.
+    pub fn below(self, end: u32) -> u32 {
+        (((self.0 >> 32) * u64::from(end)) >> 32) as u32
+    }
+
+    /// Nearly exponential with mean 1. A float's bits are a piecewise linear logarithm, which is
+    /// cheap and the same on every machine.
+    #[inline(always)]
+    pub fn exponential(self) -> f32 {
+        let uniform = ((self.0 >> 40) as u32 + 1) as f32;
+        let log = ((1 << 24) as f32).to_bits() - uniform.to_bits();
+        log as f32 * (std::f32::consts::LN_2 / (1 << 23) as f32)
+    }
+}

@@ -1,0 +1,243 @@
+//! Access to the lists within the budget, with each thread's scratch space.
+
+use std::ops::Range;
+
+use super::Label;
+use super::objective::Objective;
+use super::tally::Tally;
+use crate::context::{Context, for_each_task, worker_count};
+use crate::error::Result;
+use crate::graph::{Graph, Lists, Node, NodeSet};
+use crate::memory::KIB;
+
+/// A node takes about as long to visit as this many arcs.
+const NODE_WEIGHT: u64 = 8;
+
+/// What a pass over the graph costs, in arcs.
+pub fn weight(graph: &Graph) -> u64 {
+    2 * graph.edges() + NODE_WEIGHT * u64::from(graph.nodes())
+}
+
+/// The sizes that shape the work. They depend on the graph alone, since they affect the result.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// Whether threads share a sweep. A small graph is swept by one, and searched many times at once.
+    pub batched: bool,
+    /// The weight of a window: the nodes whose lists are loaded together, between two checkpoints.
+    pub window_weight: u64,
+    /// Nodes and communities with more arcs than this are left to one thread.
+    pub most_arcs: usize,
+}
+
+impl Layout {
+    pub fn of(graph: &Graph) -> Self {
+        Self {
+            batched: weight(graph) > 1 << 20,
+            window_weight: (1 << 21) + u64::from(graph.nodes()) / 4,
+            most_arcs: 1 << 15,
+        }
+    }
+
+    fn windows(self, graph: &Graph) -> Vec<Node> {
+        let share = weight(graph).div_ceil(weight(graph).div_ceil(self.window_weight).max(1));
+        let (mut ends, mut filled) = (Vec::new(), 0);
+        for node in 0..graph.nodes() {
+            filled += u64::from(graph.degree(node)) + NODE_WEIGHT;
+            if filled >= share || node + 1 == graph.nodes() {
+                ends.push(node + 1);
+                filled = 0;
+            }
+        }
+        ends
+    }
+}
+
+/// Decodes lists piece by piece, so that a hub needs no more room than any other node.
+#[derive(Default)]
+pub struct Decoder {
+    spare: Vec<u8>,
+    decoded: Vec<Node>,
+}
+
+impl Decoder {
+    #[inline(always)]
+    pub fn for_each_piece(&mut self, lists: &Lists, node: Node, mut each: impl FnMut(&[Node])) {
+        const BLOCKS: usize = 64;
+        let list = lists.list(node, &mut self.spare);
+        let mut first = 0;
+        while first < list.blocks() {
+            let end = list.blocks().min(first + BLOCKS);
+            each(list.decode_blocks(first..end, &mut self.decoded));
+            first = end;
+        }
+    }
+}
+
+/// One thread's scratch space, on cache lines of its own.
+#[repr(align(128))]
+pub struct Worker {
+    pub decoder: Decoder,
+    pub tally: Tally,
+    /// Nodes to visit, and the labels and community sizes of their neighbours.
+    pub nodes: Vec<Node>,
+    pub labels: Vec<Label>,
+    pub sizes: Vec<u32>,
+}
+
+impl Worker {
+    fn new(capacity: usize) -> Self {
+        let (nodes, labels, sizes) = Default::default();
+        Self { decoder: Decoder::default(), tally: Tally::new(capacity), nodes, labels, sizes }
+    }
+
+    fn bytes_for(capacity: usize) -> u64 {
+        Tally::bytes_for(capacity) + 16 * capacity as u64 + 128 * KIB
+    }
+
+    /// Calls `each` with the labels of the neighbours of `nodes`, which have `arcs` in all, and
+    /// their counts. A label may come several times, with rising counts; the last is its total.
+    #[inline(always)]
+    pub fn count_labels(
+        &mut self,
+        lists: &Lists,
+        labels: &[Label],
+        nodes: impl Iterator<Item = Node> + Clone,
+        arcs: u64,
+        mut each: impl FnMut(Label, u64),
+    ) {
+        let Self { decoder, tally, .. } = self;
+        if tally.holds(arcs) {
+            let mut counter = tally.counter(arcs as usize);
+            for node in nodes {
+                decoder.for_each_piece(lists, node, |piece| {
+                    for &neighbour in piece {
+                        let label = labels[neighbour as usize];
+                        each(label, counter.add(label));
+                    }
+                });
+            }
+        } else {
+            let feed = |add: &mut dyn FnMut(Label)| {
+                for node in nodes.clone() {
+                    decoder.for_each_piece(lists, node, |piece| {
+                        piece.iter().for_each(|&neighbour| add(labels[neighbour as usize]));
+                    });
+                }
+            };
+            tally.count_by_range(labels.len() as u32, feed, each);
+        }
+    }
+}
+
+pub struct Scanner<'a> {
+    pub graph: &'a Graph,
+    pub objective: Objective,
+    pub layout: Layout,
+    pub lists: Lists<'a>,
+    /// The first has room for hubs, and does the work that is not shared.
+    pub workers: Vec<Worker>,
+    /// The communities that the batch in hand has changed. Empty between batches.
+    pub touched: NodeSet,
+    context: &'a Context,
+    window_ends: Vec<Node>,
+    loaded: Range<Node>,
+    /// A stop that was asked for before any work began waits for one step, so that each attempt
+    /// gets somewhere.
+    interruptible: bool,
+}
+
+impl<'a> Scanner<'a> {
+    /// It holds at most `memory` bytes, given 2 MiB and a byte a node.
+    pub fn new(
+        graph: &'a Graph,
+        context: &'a Context,
+        objective: Objective,
+        layout: Layout,
+        memory: u64,
+    ) -> Result<Self> {
+        let capacity = layout.most_arcs.min(2 * graph.edges() as usize);
+        let hub_capacity = capacity.max(graph.nodes() as usize / 32);
+        let each = Worker::bytes_for(capacity);
+        let count = if layout.batched { worker_count(memory / 4, each) } else { 1 };
+        let workers =
+            (0..count).map(|at| Worker::new(if at == 0 { hub_capacity } else { capacity }));
+        let scratch = count as u64 * each + Tally::bytes_for(hub_capacity);
+        Ok(Self {
+            graph,
+            objective,
+            layout,
+            lists: graph.lists(context, memory.saturating_sub(scratch))?,
+            workers: workers.collect(),
+            touched: NodeSet::empty(graph.nodes()),
+            context,
+            window_ends: layout.windows(graph),
+            loaded: 0..0,
+            interruptible: layout.batched && !context.stop_requested(),
+        })
+    }
+
+    /// For passes that change nothing until they end, and so can be given up.
+    pub fn check_stop(&self) -> Result<()> {
+        if self.interruptible { self.context.check_stop() } else { Ok(()) }
+    }
+
+    /// Loads the window that starts at `first`, and returns its nodes.
+    pub fn load_window(&mut self, first: Node) -> Result<Range<Node>> {
+        let end = self.window_ends[self.window_ends.partition_point(|&end| end <= first)];
+        if first < self.loaded.start || end > self.loaded.end {
+            self.loaded = self.lists.load_from(first)?;
+        }
+        Ok(first..end)
+    }
+
+    /// Loads the lists of as many groups from `first` on as fit, and returns their numbers.
+    pub fn load_groups<Group: Iterator<Item = Node>>(
+        &mut self,
+        first: u32,
+        group: impl Fn(u32) -> Group,
+    ) -> Result<Range<u32>> {
+        let all = first..self.graph.nodes();
+        if self.lists.is_resident() {
+            return Ok(all);
+        }
+        let mut wanted = self.lists.wanted();
+        let end = all.clone().find(|&at| !group(at).all(|node| wanted.add(node)));
+        self.loaded = 0..0;
+        self.lists.load(&wanted)?;
+        Ok(first..end.unwrap_or(all.end).max(first + 1))
+    }
+
+    /// Shares `items` among the threads. Their lists should be loaded.
+    pub fn share(&mut self, items: Range<u32>, work: impl Fn(&mut Worker, &Lists, u32) + Sync) {
+        let tasks = 16 * self.workers.len();
+        for_each_task(&mut self.workers, tasks, |worker, task| {
+            part_of(&items, task, tasks).for_each(|item| work(worker, &self.lists, item));
+        });
+    }
+
+    /// Calls `visit` on all threads with the neighbours of each `chosen` node, in one or more pieces.
+    pub fn for_each_list(
+        &mut self,
+        chosen: impl Fn(Node) -> bool + Sync,
+        visit: impl Fn(Node, &[Node]) + Sync,
+    ) -> Result<()> {
+        let mut next = 0;
+        while let Some(first) = (next..self.graph.nodes()).find(|&node| chosen(node)) {
+            self.check_stop()?;
+            let window = self.load_window(first)?;
+            next = window.end;
+            self.share(window, |worker, lists, node| {
+                if chosen(node) {
+                    worker.decoder.for_each_piece(lists, node, |piece| visit(node, piece));
+                }
+            });
+        }
+        Ok(())
+    }
+}
+
+/// One of `parts` nearly equal pieces of a range.
+pub fn part_of(range: &Range<u32>, part: usize, parts: usize) -> Range<u32> {
+    let bound = |part: usize| range.start + (range.len() * part / parts) as u32;
+    bound(part)..bound(part + 1)
+}
