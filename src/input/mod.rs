@@ -1,1 +1,61 @@
+//! What edges do these bytes hold? Reading is sequential and parsing is parallel:
+//!
+//! ```text
+//! let mut input = Input::open(paths, &options, memory)?;   // or Input::resume(.., position)
+//! while let Some(chunk) = input.next_chunk()? {
+//!     chunk.parse(&mut sink)?;                             // on any thread, in any order
+//! }
+//! let notes = input.finish()?;
+//! ```
+//!
+//! Bytes pass through `files`, `compression` and `encoding` into a `Text`. Formats with one edge a
+//! line only describe their lines, in a `Layout`, and leave the parsing to `rows`. The others parse
+//! as they read, into a `Batch`.
 
+mod archive;
+mod batch;
+mod buffered;
+mod chunk;
+mod columns;
+mod compression;
+mod encoding;
+mod fields;
+mod files;
+mod formats;
+mod header;
+mod id;
+mod notes;
+mod numeric;
+mod options;
+mod reader;
+mod rows;
+mod sample;
+mod text;
+
+use std::ops::RangeInclusive;
+
+pub use chunk::Chunk;
+pub use compression::BUDGET_PER_READING_BYTE;
+pub use fields::{Comments, Delimiter, Dialect};
+pub use files::list_files;
+pub use id::{Id, whole_number};
+pub use notes::Notes;
+pub use options::{Format, Options};
+pub use reader::{Input, Position};
+pub use text::{CHUNK_BYTES, Text, open_text};
+
+/// Receives what the input holds, in no particular order. Edges and nodes may repeat.
+pub trait Sink {
+    fn edge(&mut self, from: Id, to: Id);
+
+    /// A node that the input declares, whether or not an edge touches it.
+    fn node(&mut self, id: Id, label: Option<&str>);
+
+    /// Declared nodes with consecutive numbers: at least one, and fewer than `u32::MAX`.
+    fn nodes(&mut self, ids: RangeInclusive<u64>);
+
+    /// Takes the place of [`Sink::edge`] when [`Options::weights_column`] is set.
+    fn weighted_edge(&mut self, from: Id, to: Id, _weight: f64) {
+        self.edge(from, to);
+    }
+}

@@ -1,0 +1,100 @@
+//! Edges and nodes that are already parsed, from the formats that can only be read in order.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::notes::Tally;
+use super::text::CHUNK_BYTES;
+use super::{Id, Sink};
+use crate::error::Result;
+
+/// A reader that parses as it goes. It must cut the same batches each time, for resuming.
+pub trait Batches: Send {
+    /// Adds to an empty batch until it is full. Returns whether more may follow.
+    fn fill(&mut self, batch: &mut Batch) -> Result<bool>;
+}
+
+#[derive(Default)]
+pub struct Batch {
+    records: Vec<Record>,
+    texts: String,
+    pub tally: Tally,
+    pub warnings: Vec<String>,
+}
+
+enum Record {
+    Edge(Kept, Kept, Option<f64>),
+    Node(Kept, Option<Range<u32>>),
+    Nodes(RangeInclusive<u64>),
+}
+
+/// An id, with its text in the batch.
+enum Kept {
+    Number(u64),
+    Text(Range<u32>),
+}
+
+impl Batch {
+    pub fn is_full(&self) -> bool {
+        // Half, since a vector may have twice the room that it uses.
+        size_of_val(&self.records[..]) + self.texts.len() >= CHUNK_BYTES / 2
+    }
+
+    pub fn deliver(&self, sink: &mut impl Sink) {
+        let text = |at: &Range<u32>| &self.texts[at.start as usize..at.end as usize];
+        let id = |kept: &Kept| match kept {
+            Kept::Number(number) => Id::Number(*number),
+            Kept::Text(at) => Id::Text(text(at)),
+        };
+        for record in &self.records {
+            match record {
+                Record::Edge(from, to, None) => sink.edge(id(from), id(to)),
+                Record::Edge(from, to, Some(weight)) => {
+                    sink.weighted_edge(id(from), id(to), *weight)
+                }
+                Record::Node(node, label) => sink.node(id(node), label.as_ref().map(text)),
+                Record::Nodes(ids) => sink.nodes(ids.clone()),
+            }
+        }
+    }
+
+    fn keep_text(&mut self, text: &str) -> Range<u32> {
+        let start = self.texts.len() as u32;
+        self.texts.push_str(text);
+        start..self.texts.len() as u32
+    }
+
+    fn keep(&mut self, id: Id) -> Kept {
+        match id {
+            Id::Number(number) => Kept::Number(number),
+            Id::Text(text) => Kept::Text(self.keep_text(text)),
+        }
+    }
+
+    fn push_edge(&mut self, from: Id, to: Id, weight: Option<f64>) {
+        let record = Record::Edge(self.keep(from), self.keep(to), weight);
+        self.records.push(record);
+        self.tally.edges += 1;
+    }
+}
+
+impl Sink for Batch {
+    fn edge(&mut self, from: Id, to: Id) {
+        self.push_edge(from, to, None);
+    }
+
+    fn weighted_edge(&mut self, from: Id, to: Id, weight: f64) {
+        self.push_edge(from, to, Some(weight));
+    }
+
+    fn node(&mut self, id: Id, label: Option<&str>) {
+        let label = label.filter(|label| !label.is_empty()).map(|label| self.keep_text(label));
+        let record = Record::Node(self.keep(id), label);
+        self.records.push(record);
+        self.tally.has_nodes = true;
+    }
+
+    fn nodes(&mut self, ids: RangeInclusive<u64>) {
+        self.records.push(Record::Nodes(ids));
+        self.tally.has_nodes = true;
+    }
+}

@@ -1,0 +1,147 @@
+//! What the names of columns mean.
+
+/// Names that mark an edge's ends wherever they stand, best first.
+const ENDS: &[(&[&str], &[&str])] = &[
+    (&["source", "src"], &["target", "dst", "dest", "destination", "tgt", "trg", "sink"]),
+    (&["from"], &["to"]),
+    (&["origin"], &["destination", "dest"]),
+    (&["sender"], &["receiver", "recipient"]),
+    (&["citing"], &["cited"]),
+    (&["follower"], &["followee", "followed", "following"]),
+    (&["ego"], &["alter"]),
+];
+
+/// Names that could as well be ids or times, and so count only in a row known to be the header.
+const WEAK_ENDS: &[(&[&str], &[&str])] = &[
+    (&["u"], &["v"]),
+    (&["i"], &["j"]),
+    (&["head"], &["tail"]),
+    (&["parent"], &["child"]),
+    (&["start"], &["end"]),
+    (&["1"], &["2"]),
+    (&["a"], &["b"]),
+];
+
+/// Words that may go with those names, as in `FromNodeId` or `source_user`.
+const NODE_WORDS: &[&str] = &[
+    "", "id", "nodeid", "node", "vertex", "vertexid", "userid", "user", "name", "nodename",
+    "label", "protein", "gene", "person", "author", "account", "address", "page", "pageid", "v",
+    "n",
+];
+
+/// Lower case, without spaces or punctuation.
+pub fn simplified(name: &str) -> String {
+    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub fn named_ends(names: &[impl AsRef<str>]) -> Option<[usize; 2]> {
+    find_pair(names, ENDS, |_, _| true)
+}
+
+/// Like [`named_ends`], for names that are certainly a header.
+pub fn weakly_named_ends(names: &[impl AsRef<str>]) -> Option<[usize; 2]> {
+    let alone_is_vague = |role: &str| ["start", "1", "a"].contains(&role);
+    find_pair(names, WEAK_ENDS, |role, word| !word.is_empty() || !alone_is_vague(role))
+}
+
+fn find_pair(
+    names: &[impl AsRef<str>],
+    pairs: &[(&[&str], &[&str])],
+    allowed: impl Fn(&str, &str) -> bool,
+) -> Option<[usize; 2]> {
+    let names: Vec<_> = names.iter().map(|name| simplified(name.as_ref())).collect();
+    let find = |roles: &[&str], word: &str| {
+        let joins = |name: &str, first, second| name.strip_prefix(first) == Some(second);
+        names.iter().position(|name| {
+            roles.iter().any(|&role| joins(name, role, word) || joins(name, word, role))
+        })
+    };
+    pairs.iter().find_map(|&(from, to)| {
+        let mut words = NODE_WORDS.iter().filter(|word| allowed(from[0], word));
+        words.find_map(|word| Some([find(from, word)?, find(to, word)?]).filter(|[a, b]| a != b))
+    })
+}
+
+/// Whether pandas, R or Spark gives this name to a column of row numbers.
+pub fn is_index(name: &str) -> bool {
+    ["", "...1", "index", "level_0"].contains(&name)
+        || name.starts_with("Unnamed: ")
+        || name.starts_with("__index_level_")
+}
+
+pub fn is_weight(name: &str) -> bool {
+    let name = simplified(name);
+    name.contains("weight") || ["sign", "rating", "score", "value", "strength"].contains(&&*name)
+}
+
+/// The ends of an edge under a header that the user did not choose from.
+pub fn default_ends(names: &[impl AsRef<str>]) -> Option<[usize; 2]> {
+    named_ends(names).or_else(|| weakly_named_ends(names)).or_else(|| {
+        let plain = |name: &str| !is_index(name) && !is_weight(name);
+        let mut others = (0..names.len()).filter(|&column| plain(names[column].as_ref()));
+        Some([others.next()?, others.next()?])
+    })
+}
+
+pub fn position(names: &[impl AsRef<str>], wanted: &str) -> Option<usize> {
+    let names = || names.iter().map(AsRef::as_ref);
+    let exact = names().position(|name| name == wanted);
+    exact.or_else(|| names().position(|name| name.to_lowercase() == wanted.trim().to_lowercase()))
+}
+
+/// The column that the user means by a name, or by a number from 1.
+pub fn choose(names: &[impl AsRef<str>], width: usize, wanted: &str) -> Result<usize, String> {
+    let number = wanted.trim().parse::<usize>().ok();
+    let numbered = number.filter(|number| (1..=width).contains(number)).map(|number| number - 1);
+    position(names, wanted).or(numbered).ok_or_else(|| {
+        let names = names.iter().take(20).map(|name| quote(name.as_ref()));
+        let named = match names.collect::<Vec<_>>().join(", ") {
+            list if list.is_empty() => {
+                "they have no header (--header reads the first row as one)".to_owned()
+            }
+            list => format!("named {list}"),
+        };
+        format!(
+            "there is no column {}: the columns are numbered 1 to {width}, and {named}",
+            quote(wanted)
+        )
+    })
+}
+
+pub fn choose_ends(
+    names: &[impl AsRef<str>],
+    width: usize,
+    [from, to]: &[String; 2],
+) -> Result<[usize; 2], String> {
+    let ends = [choose(names, width, from)?, choose(names, width, to)?];
+    if ends[0] == ends[1] {
+        return Err("--columns names one column twice".to_owned());
+    }
+    Ok(ends)
+}
+
+/// A column, for messages: by name if it has one.
+pub fn title(names: &[impl AsRef<str>], column: usize) -> String {
+    match names.get(column).map(AsRef::as_ref) {
+        Some(name) if !name.is_empty() => quote(name),
+        _ => (column + 1).to_string(),
+    }
+}
+
+/// Says which columns are not read, if any.
+pub fn ignored(names: &[impl AsRef<str>], width: usize, used: &[usize]) -> Option<String> {
+    let others = || (0..width).filter(|column| !used.contains(column));
+    let listed = others().take(8).map(|column| title(names, column)).collect::<Vec<_>>().join(", ");
+    match others().count() {
+        0 => None,
+        1 => Some(format!("column {listed} is ignored")),
+        2..=8 => Some(format!("columns {listed} are ignored")),
+        more => Some(format!("columns {listed} and {} more are ignored", more - 8)),
+    }
+}
+
+/// Text from the input, made short and safe for a message.
+pub fn quote(text: &str) -> String {
+    let shown: String = text.chars().take(60).collect();
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+}

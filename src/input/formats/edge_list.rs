@@ -1,0 +1,237 @@
+//! Edge lists: works out the layout from the first rows.
+
+use super::{Body, Opened, Request};
+use crate::error::Result;
+use crate::input::columns::{self, quote};
+use crate::input::encoding::decode;
+use crate::input::fields::{Comments, Delimiter, Dialect, line_len};
+use crate::input::header::{find_top, has_index};
+use crate::input::id::is_number;
+use crate::input::notes::{Declared, Findings};
+use crate::input::rows::{Ids, Layout, Weights};
+use crate::input::sample::{Row, Sample, mostly, usual_width};
+use crate::input::text::Text;
+use crate::input::{Format, Options};
+
+pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
+    let mut findings =
+        Findings { declared: snap_count(text.peek_lines()?.0), ..Findings::default() };
+    loop {
+        let first_line = text.line();
+        let (head, ended) = text.peek_lines()?;
+        let planned = sample(head, request.options).and_then(|sample| {
+            if sample.rows.is_empty() {
+                return Ok((None, sample.len));
+            }
+            let (layout, data) = plan(&sample, first_line, request, &mut findings)?;
+            Ok((Some(layout), sample.rows.get(data).map_or(sample.len, |row| row.start)))
+        });
+        let (layout, skipped) =
+            planned.map_err(|(line, cause)| text.error(first_line + line, cause))?;
+        text.consume(skipped);
+        match layout {
+            Some(layout) => {
+                let kind = match &layout.names[..] {
+                    [] => "an edge list".to_owned(),
+                    names => format!("an edge list headed {}", quote(&names.join(","))),
+                };
+                return Ok(Opened { kind, findings, ..Opened::rows("", text, layout) });
+            }
+            None if ended && text.offset() == 0 => {
+                return Ok(Opened::new("an empty file", Body::Empty));
+            }
+            None if ended => return Ok(Opened::new("only comments and blank lines", Body::Empty)),
+            None => {}
+        }
+    }
+}
+
+/// A line, counted from the sample's first, and a cause.
+type Refusal = (u64, String);
+
+fn sample<'a>(head: &'a [u8], options: &Options) -> Result<Sample<'a>, Refusal> {
+    let read = |comments| match options.format.and_then(Format::delimiter) {
+        Some(delimiter) => (Sample::new(head, Dialect { delimiter, comments }), None),
+        None => Sample::detect(head, comments),
+    };
+    let (mut sample, mut doubt) = read(Comments::Marked);
+    // Hashtags are ids, not comments, if they also stand in the second column.
+    if !mostly(&sample.rows, |row| row.starts_with_numbers()) && head.contains(&b'#') {
+        let with_marks = read(Comments::Spaced);
+        let is_hashtag = |cell: &str| cell.len() > 1 && cell.starts_with('#') && cell != "#N/A";
+        let rows = &with_marks.0.rows;
+        if rows
+            .iter()
+            .skip(1)
+            .any(|row| is_hashtag(row.cell(1)) && row.cells.len() == usual_width(rows))
+        {
+            (sample, doubt) = with_marks;
+        }
+    }
+    let flag = |delimiter: Delimiter| match delimiter {
+        Delimiter::Comma => "csv",
+        other => other.plural(),
+    };
+    match (sample.dialect.delimiter, doubt) {
+        (_, None) => Ok(sample),
+        (one, Some(other)) => Err((
+            sample.rows[0].line,
+            format!(
+                "the columns may be separated by {} or by {}; pass --format {} or --format {}",
+                one.plural(),
+                other.plural(),
+                flag(one),
+                flag(other),
+            ),
+        )),
+    }
+}
+
+/// The layout, and the first row of the sample that is data.
+fn plan(
+    sample: &Sample,
+    first_line: u64,
+    request: &Request,
+    findings: &mut Findings,
+) -> Result<(Layout, usize), Refusal> {
+    let (options, rows) = (request.options, &sample.rows[..]);
+    let top = find_top(rows, options).map_err(|cause| (rows[0].line, cause))?;
+    let refuse = |cause| (rows[top.titles].line, cause);
+    let skipped = top.titles + usize::from(top.has_header);
+    let data = &rows[skipped..];
+    let width = usual_width(if data.is_empty() { &rows[top.titles..] } else { data });
+    let header = if top.has_header {
+        &rows[top.titles].cells[..]
+    } else {
+        commented_header(sample, width, options)
+    };
+    let mut names: Vec<String> = header.iter().map(|name| name.to_string()).collect();
+
+    let continued = request.earlier_layout.filter(|earlier| {
+        !earlier.names.is_empty()
+            && names.is_empty()
+            && (earlier.dialect.delimiter, earlier.width) == (sample.dialect.delimiter, Some(width))
+    });
+    let ends = match continued {
+        Some(earlier) => {
+            names.clone_from(&earlier.names);
+            earlier.ends
+        }
+        None => choose_ends(&mut names, data, width, options).map_err(refuse)?,
+    };
+    let mut others = (0..width).filter(|column| !ends.contains(column));
+    let named_weights =
+        others.clone().find(|&at| names.get(at).is_some_and(|name| columns::is_weight(name)));
+    let mut used = ends.to_vec();
+    let weights = match (&options.weights_column, named_weights) {
+        (Some(wanted), _) => {
+            let in_braces =
+                wanted == "weight" && data.iter().any(|row| row.cell(2).starts_with("{'"));
+            let column = if in_braces {
+                2
+            } else {
+                columns::choose(&names, width, wanted).map_err(refuse)?
+            };
+            used.push(column);
+            Weights::Wanted(column)
+        }
+        (None, Some(column)) => Weights::Known(column),
+        (None, None) => Weights::Possible(others.find(|&column| column > ends[1]).unwrap_or(width)),
+    };
+    let numbers = mostly(data, |row| ends.iter().all(|&end| is_number(row.cell(end))));
+
+    let (from, to) = (columns::title(&names, ends[0]), columns::title(&names, ends[1]));
+    findings.format = format!(
+        "an edge list separated by {}, {} a header, ids in columns {from} and {to}",
+        sample.dialect.delimiter.plural(),
+        if top.has_header { "with" } else { "without" },
+    );
+    findings.notices.extend(columns::ignored(&names, width, &used));
+    let line = |row: &Row| first_line + row.line;
+    if top.titles > 0 {
+        let remark =
+            format!("the text above line {} is skipped as a title", line(&rows[top.titles]));
+        if top.has_header { findings.notices.push(remark) } else { findings.warnings.push(remark) }
+    }
+    if !top.has_header && rows[0].filled() < 2 && top.titles == 0 && !is_number(rows[0].cell(0)) {
+        return Err(refuse(format!(
+            "{} has one id where an edge needs two; if it is a title above a header, pass --header",
+            quote(rows[0].cell(0))
+        )));
+    }
+    if top.doubtful && names.is_empty() {
+        findings.warnings.push(format!(
+            "line {} ({}) is read as an edge; pass --header if it names the columns, \
+             or --no-header to confirm",
+            line(&rows[0]),
+            quote(&rows[0].cells.join(" ")),
+        ));
+    }
+    if skipped == 0 && options.header.is_none() && findings.declared.is_none() {
+        findings.declared = leading_counts(rows);
+    }
+    let ids = if numbers { Ids::Numbers } else { Ids::Any };
+    let (dialect, width) = (sample.dialect, Some(width.max(2)));
+    Ok((Layout { dialect, ends, width, weights, ids, names, tagged: false }, skipped))
+}
+
+/// The names in a comment such as `# time source target`, if they are of use.
+fn commented_header<'a>(
+    sample: &'a Sample,
+    width: usize,
+    options: &Options,
+) -> &'a [std::borrow::Cow<'a, str>] {
+    let names = &sample.last_comment[..];
+    let mut wanted = options.columns.iter().flatten().chain(&options.weights_column);
+    let useful = columns::named_ends(names).is_some()
+        || wanted.any(|name| !is_number(name) && columns::position(names, name).is_some());
+    if useful && names.len() == width && options.header.is_none() { names } else { &[] }
+}
+
+/// Also gives a header the name that it lacks for an index column.
+fn choose_ends(
+    names: &mut Vec<String>,
+    data: &[Row],
+    width: usize,
+    options: &Options,
+) -> Result<[usize; 2], String> {
+    let by_number =
+        options.columns.as_ref().is_some_and(|ends| ends.iter().all(|end| is_number(end)));
+    let index = match has_index(names, data) {
+        Err(_) if by_number => false,
+        index => index?,
+    };
+    if index && names.len() + 1 == width {
+        names.insert(0, String::new());
+    }
+    if let Some(wanted) = &options.columns {
+        return columns::choose_ends(names, width, wanted);
+    }
+    let skipped = usize::from(index);
+    let ends = columns::default_ends(names.get(skipped..).unwrap_or_default());
+    Ok(ends.unwrap_or([0, 1]).map(|end| end + skipped))
+}
+
+/// The count in a comment such as SNAP's `# Nodes: 5242 Edges: 28980`.
+fn snap_count(mut head: &[u8]) -> Option<Declared> {
+    while head.starts_with(b"#") {
+        let (line, rest) = head.split_at(line_len(head));
+        let line = decode(line);
+        if let ["#", "Nodes:", _, "Edges:", edges] =
+            line.split_whitespace().take(6).collect::<Vec<_>>()[..]
+        {
+            return edges.parse().ok().map(Declared::Edges);
+        }
+        head = rest;
+    }
+    None
+}
+
+/// A first row of nodes and edges, if no id below it rules that out.
+fn leading_counts(rows: &[Row]) -> Option<Declared> {
+    let number = |cell: &str| cell.parse::<u64>().ok();
+    let (nodes, edges) = (number(rows[0].cell(0))?, number(rows[0].cells.last()?)?);
+    let mut ids = rows[1..].iter().flat_map(|row| [row.cell(0), row.cell(1)]);
+    let within = ids.all(|id| number(id).is_some_and(|id| id <= nodes));
+    (within && edges >= 3).then_some(Declared::Perhaps(edges))
+}

@@ -1,0 +1,53 @@
+//! What the user can say about the input. Whatever is left unsaid is detected.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Options {
+    pub format: Option<Format>,
+    /// The columns of an edge's two ends, each by name or by number from 1.
+    pub columns: Option<[String; 2]>,
+    pub header: Option<bool>,
+    /// A list of nodes to add, whether or not an edge touches them.
+    pub nodes_file: Option<PathBuf>,
+    /// The column to deliver through `Sink::weighted_edge`, by name or by number from 1.
+    pub weights_column: Option<String>,
+}
+
+/// The format of a graph file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Format {
+    /// An edge list, whose separator is detected
+    Edges,
+    /// An edge list separated by commas
+    Csv,
+    /// An edge list separated by tabs
+    Tsv,
+    /// An edge list separated by runs of spaces or tabs
+    Spaces,
+    /// An edge list separated by semicolons
+    Semicolons,
+    /// An edge list separated by vertical bars
+    Bars,
+    /// Matrix Market
+    Mtx,
+    /// METIS adjacency lists
+    Metis,
+    /// DIMACS or PACE
+    #[serde(alias = "pace")]
+    #[value(alias = "pace")]
+    Dimacs,
+    /// KONECT
+    Konect,
+    /// Pajek
+    Pajek,
+    /// Graph Modelling Language
+    Gml,
+    /// An edge table in Parquet
+    Parquet,
+}

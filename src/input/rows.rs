@@ -1,0 +1,329 @@
+//! Parses the formats that have one edge a row. Any run of whole rows can be parsed alone.
+
+use serde::{Deserialize, Serialize};
+
+use super::columns::quote;
+use super::encoding::decode;
+use super::fields::{Delimiter, Dialect, Field, Fields, line_len};
+use super::id::{decimal, is_number, plain_number};
+use super::notes::{Oddity, Tally};
+use super::text::UNCLOSED_QUOTE;
+use super::{Id, Sink, numeric};
+
+/// How to read the rows of one file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Layout {
+    pub dialect: Dialect,
+    pub ends: [usize; 2],
+    /// The usual number of columns, where another number is worth a warning.
+    pub width: Option<usize>,
+    pub weights: Weights,
+    pub ids: Ids,
+    /// The header, or nothing.
+    pub names: Vec<String>,
+    /// Whether rows may start with a letter that says what they are, as in DIMACS.
+    pub tagged: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Weights {
+    None,
+    /// A column that may hold weights: negative ones are noted.
+    Possible(usize),
+    /// A column of weights: zeros are noted too.
+    Known(usize),
+    /// A column that goes to the sink.
+    Wanted(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Ids {
+    Any,
+    /// Any, but text is noted.
+    Numbers,
+    /// Any, but what is not in `1..=n` is noted.
+    Expected(u64),
+    /// From 1 to the number of rows and of columns. If those differ, columns are numbered on.
+    Matrix([u64; 2]),
+    /// Each end has ids of its own.
+    TwoSides,
+}
+
+impl Layout {
+    /// Two ids and perhaps more, between spaces.
+    pub fn plain(ids: Ids, weights: Weights) -> Self {
+        let (dialect, names) = (Dialect::PLAIN, Vec::new());
+        Self { dialect, ends: [0, 1], width: None, weights, ids, names, tagged: false }
+    }
+
+    /// Parses whole rows, of which the first is on `line`. An error is a line and a cause.
+    pub fn parse(
+        &self,
+        mut text: &[u8],
+        line: u64,
+        sink: &mut impl Sink,
+    ) -> Result<Tally, (u64, String)> {
+        let mut parser = Parser { layout: self, line, tally: Tally::default() };
+        let plain_ids = match self.ids {
+            _ if self.ends != [0, 1] || matches!(self.weights, Weights::Wanted(_)) => None,
+            Ids::Any | Ids::Numbers => Some((0, u64::MAX)),
+            Ids::Expected(nodes) => Some((1, nodes)),
+            Ids::Matrix([rows, columns]) => (rows == columns).then_some((1, rows)),
+            Ids::TwoSides => None,
+        };
+        while !text.is_empty() {
+            if let Some((least, count)) = plain_ids {
+                text = parser.plain_rows(text, least, count, sink);
+            }
+            if !text.is_empty() {
+                text = &text[parser.row(text, sink).map_err(|cause| (parser.line, cause))?..];
+            }
+        }
+        Ok(parser.tally)
+    }
+}
+
+struct Parser<'a> {
+    layout: &'a Layout,
+    line: u64,
+    tally: Tally,
+}
+
+impl Parser<'_> {
+    /// Reads rows while they start with two of the `count` numbers from `least`. Returns the rest.
+    #[inline]
+    fn plain_rows<'t>(
+        &mut self,
+        mut text: &'t [u8],
+        least: u64,
+        count: u64,
+        sink: &mut impl Sink,
+    ) -> &'t [u8] {
+        let Layout { dialect: Dialect { delimiter, .. }, width, tagged, .. } = *self.layout;
+        let two_columns_do = width.is_none_or(|width| width == 2);
+        let mut rows = 0;
+        while let Some(window) = text.first_chunk::<{ numeric::WINDOW }>() {
+            let start = if tagged && matches!(window, [b'e' | b'a', b' ', ..]) { 2 } else { 0 };
+            let Some((from, to, end)) = numeric::pair(window, start, delimiter) else { break };
+            if from.wrapping_sub(least).max(to.wrapping_sub(least)) >= count {
+                break;
+            }
+            let len = match window[end] {
+                b'\n' if two_columns_do => end + 1,
+                b'\r' if two_columns_do && window[end + 1] == b'\n' => end + 2,
+                byte if delimiter.matches(byte) => {
+                    let Some(len) = self.extra_columns(&text[end + 1..], self.line + rows) else {
+                        break;
+                    };
+                    end + 1 + len
+                }
+                _ => break,
+            };
+            sink.edge(Id::Number(from), Id::Number(to));
+            text = &text[len..];
+            rows += 1;
+        }
+        self.line += rows;
+        self.tally.edges += rows;
+        text
+    }
+
+    /// Checks the columns after two plain ids. Returns their length, unless their quotes need care.
+    #[inline(never)]
+    fn extra_columns(&mut self, text: &[u8], line: u64) -> Option<usize> {
+        let mut fields = Fields::new(text, self.layout.dialect.delimiter);
+        fields.count = 2;
+        let cells = self.pick(&mut fields);
+        if fields.unclosed_quote || fields.quoted_line_breaks > 0 {
+            return None;
+        }
+        self.check_columns(&cells, fields.count, line);
+        Some(fields.len)
+    }
+
+    fn pick<'t>(&self, fields: &mut Fields<'t>) -> Cells<'t> {
+        let mut cells = Cells::default();
+        let weights = match self.layout.weights {
+            Weights::None => usize::MAX,
+            Weights::Possible(column) | Weights::Known(column) | Weights::Wanted(column) => column,
+        };
+        for (column, field) in (fields.count..).zip(fields) {
+            if column == self.layout.ends[0] {
+                cells.ends[0] = field;
+            } else if column == self.layout.ends[1] {
+                cells.ends[1] = field;
+            }
+            if column == weights {
+                cells.weight = field;
+            }
+            if !field.bytes.is_empty() {
+                cells.filled_width = column + 1;
+            }
+        }
+        cells
+    }
+
+    fn check_columns(&mut self, cells: &Cells, count: usize, line: u64) {
+        if self.layout.width.is_some_and(|width| count < width || cells.filled_width > width) {
+            self.tally.note(Oddity::OtherWidth, line);
+        }
+        let suspect = match (self.layout.weights, cells.weight.bytes) {
+            (Weights::Possible(_) | Weights::Known(_), [b'-', ..]) => true,
+            (Weights::Known(_), [b'0', rest @ ..]) => {
+                !rest.iter().any(|b| matches!(b, b'1'..=b'9'))
+            }
+            _ => false,
+        };
+        if suspect && let Some(weight) = decimal(&cells.weight.text()) {
+            self.tally.note_weight(weight, line);
+        } else if let Some(weight) = networkx_weight(cells.weight.bytes) {
+            self.tally.note_weight(weight, line);
+        }
+    }
+
+    /// Reads the row at the start of `text`, whatever it is, and returns its length.
+    fn row(&mut self, text: &[u8], sink: &mut impl Sink) -> Result<usize, String> {
+        let Layout { dialect, tagged, .. } = *self.layout;
+        let tag = match text {
+            [b'e' | b'a', b' ' | b'\t', ..] if tagged => 2,
+            _ => 0,
+        };
+        let describes_node = matches!(text, [b'n' | b'v' | b'd' | b'x', b' ' | b'\t', ..]);
+        if dialect.is_comment(text) || (tagged && (text[0] == b'c' || describes_node)) {
+            let len = line_len(text);
+            self.check_comment(&text[..len]);
+            self.line += 1;
+            return Ok(len);
+        }
+        let mut fields = Fields::new(&text[tag..], dialect.delimiter);
+        let mut cells = self.pick(&mut fields);
+        if fields.count == 1
+            && dialect.delimiter == Delimiter::Tab
+            && self.layout.ids == Ids::Numbers
+        {
+            // Lines added by hand to a file of numbers often have spaces for its tabs.
+            fields = Fields::new(text, Delimiter::Spaces);
+            cells = self.pick(&mut fields);
+        }
+        if fields.unclosed_quote {
+            return Err(UNCLOSED_QUOTE.to_owned());
+        }
+        if cells.filled_width > 0 {
+            self.edge(&cells, fields.count, &text[..tag + fields.len], sink)?;
+        }
+        if fields.quoted_line_breaks > 0 {
+            self.tally.note(Oddity::QuotedLineBreak, self.line);
+        }
+        self.line += 1 + fields.quoted_line_breaks;
+        Ok(tag + fields.len)
+    }
+
+    fn check_comment(&mut self, line: &[u8]) {
+        let Layout { dialect, ids, width, .. } = *self.layout;
+        if ids == Ids::Any
+            && decode(line).chars().nth(1).is_some_and(char::is_alphanumeric)
+            && Some(Fields::new(line, dialect.delimiter).count()) == width
+        {
+            self.tally.note(Oddity::RowLikeComment, self.line);
+        }
+    }
+
+    fn edge(
+        &mut self,
+        cells: &Cells,
+        count: usize,
+        row: &[u8],
+        sink: &mut impl Sink,
+    ) -> Result<(), String> {
+        let Layout { ends, ref names, ids, weights, dialect, .. } = *self.layout;
+        let mut texts = cells.ends.map(Field::text);
+        if texts.iter().any(|text| text.contains('\0')) {
+            return Err("it holds zero bytes, so the file is not text or is damaged".to_owned());
+        }
+        if texts.iter().any(|text| text.is_empty()) {
+            if decode(row).trim().is_empty() {
+                return Ok(());
+            }
+            return Err(format!(
+                "{} has one id or none where an edge needs two, in columns {} and {} between {}; \
+                 nodes without edges go in a file for --nodes",
+                quote(decode(row).trim_end()),
+                ends[0] + 1,
+                ends[1] + 1,
+                dialect.delimiter.plural(),
+            ));
+        }
+        let is_name = |end: usize| names.get(ends[end]).is_some_and(|name| *name == texts[end]);
+        if is_name(0) && is_name(1) && !is_number(&texts[0]) {
+            self.tally.note(Oddity::RepeatedHeader, self.line);
+            return Ok(());
+        }
+        if cells.ends.iter().any(|end| !end.bytes.is_ascii() && str::from_utf8(end.bytes).is_err())
+        {
+            self.tally.note(Oddity::Windows1252, self.line);
+        }
+        self.check_columns(cells, count, self.line);
+        if ids == Ids::TwoSides {
+            texts = [format!("left:{}", texts[0]).into(), format!("right:{}", texts[1]).into()];
+        }
+        let (from, to) = (self.id(&texts[0], 0)?, self.id(&texts[1], 1)?);
+        if let Weights::Wanted(column) = weights {
+            let text = cells.weight.text();
+            let weight = decimal(&text).or_else(|| networkx_weight(cells.weight.bytes));
+            let no_number =
+                || format!("the weight {} in column {} is not a number", quote(&text), column + 1);
+            sink.weighted_edge(from, to, weight.ok_or_else(no_number)?);
+        } else {
+            sink.edge(from, to);
+        }
+        self.tally.edges += 1;
+        Ok(())
+    }
+
+    fn id<'t>(&mut self, text: &'t str, end: usize) -> Result<Id<'t>, String> {
+        let id = Id::new(text);
+        let oddity = match (self.layout.ids, id) {
+            (Ids::Matrix(sizes), _) => {
+                let shift = if end == 1 && sizes[0] != sizes[1] { sizes[0] } else { 0 };
+                return Ok(Id::Number(shift + declared_node(text.as_bytes(), sizes[end])?));
+            }
+            (Ids::Expected(nodes), Id::Number(number)) if (1..=nodes).contains(&number) => None,
+            (Ids::Expected(_), _) => Some(Oddity::BeyondDeclared),
+            (Ids::Numbers, Id::Text(_)) if !is_number(text) => Some(Oddity::TextAmongNumbers),
+            (_, Id::Text("NA" | "NULL" | "null" | "NaN" | "nan" | "N/A" | "#N/A" | "\\N")) => {
+                Some(Oddity::MissingValue)
+            }
+            _ => None,
+        };
+        if let Some(oddity) = oddity {
+            self.tally.note(oddity, self.line);
+        }
+        Ok(id)
+    }
+}
+
+/// The fields of a row that matter. Those that it lacks are empty.
+#[derive(Default)]
+struct Cells<'a> {
+    ends: [Field<'a>; 2],
+    weight: Field<'a>,
+    /// The number of columns up to the last that is not empty.
+    filled_width: usize,
+}
+
+/// A node in a format that numbers them from 1.
+pub fn declared_node(word: &[u8], nodes: u64) -> Result<u64, String> {
+    let zeros = word.iter().take_while(|&&byte| byte == b'0').count();
+    plain_number(&word[zeros..]).filter(|&node| node <= nodes).ok_or_else(|| {
+        format!(
+            "{} is not among the nodes that the file declares, 1 to {nodes}",
+            quote(&decode(word))
+        )
+    })
+}
+
+/// The weight in a cell such as `{'weight': 0.5}`.
+fn networkx_weight(cell: &[u8]) -> Option<f64> {
+    let (_, rest) = str::from_utf8(cell.strip_prefix(b"{")?).ok()?.split_once("'weight':")?;
+    decimal(rest.split([',', '}']).next()?.trim())
+}
