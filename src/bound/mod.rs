@@ -1,1 +1,125 @@
+//! How few edits could any partition need? At least what a packing of stars forces.
+//!
+//! A star is a centre and k of its neighbours, no two of them adjacent. It forces k - 1 edits among
+//! its own pairs of nodes, so stars that share no pair add up.
 
+mod conflicts;
+mod packing;
+mod parts;
+mod regroup;
+mod schedule;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use crate::context::Context;
+use crate::disk::Writer;
+use crate::error::Result;
+use crate::graph::Graph;
+use packing::{Packing, Role};
+use parts::{Budget, Part};
+use schedule::Schedule;
+use sweep::{Place, Sweeper};
+
+#[derive(Default, Serialize, Deserialize)]
+struct State {
+    /// The parts that are not finished, the current one last.
+    parts: Vec<Part>,
+    finished_edges: u64,
+    finished_bound: u64,
+    search: Search,
+}
+
+/// How far the current part has come.
+#[derive(Default, Serialize, Deserialize)]
+struct Search {
+    sweep: u32,
+    place: Place,
+    best: u64,
+    best_sweep: u32,
+}
+
+impl State {
+    fn write(&self, writer: &mut Writer, roles: &[Role]) -> Result<()> {
+        writer.put_json(self)?;
+        writer.put_array(roles)
+    }
+}
+
+/// A number of edits that no partition can go below. The search ends early if that reaches
+/// `best_edits`. The result depends on the budget only if the packing does not fit in it whole.
+pub fn lower_bound(graph: &Graph, best_edits: u64, effort: f64, context: &Context) -> Result<u64> {
+    pack_stars(graph, best_edits, effort, context, |_, _| {})
+}
+
+/// Shows `witness` each packing that is the best of its part so far.
+fn pack_stars(
+    graph: &Graph,
+    best_edits: u64,
+    effort: f64,
+    context: &Context,
+    mut witness: impl FnMut(&Part, &Packing),
+) -> Result<u64> {
+    let budget = Budget::new(graph, context.memory());
+    let mut saved = context.resume()?;
+    let mut state = match &mut saved {
+        Some(reader) => reader.get_json()?,
+        None if best_edits == 0 => return Ok(0),
+        None => State { parts: parts::plan(graph, 0, &budget, context)?, ..State::default() },
+    };
+    if let Some(current) = state.parts.last().filter(|_| saved.is_some())
+        && !state.parts.iter().all(|part| budget.holds(part))
+    {
+        state.parts = parts::plan(graph, current.ranks.start, &budget, context)?;
+        (state.search, saved) = (Search::default(), None);
+    }
+
+    while let Some(part) = state.parts.last().cloned() {
+        let roles = saved.take().map(|mut reader| reader.get_array()).transpose()?;
+        let mut packing = Packing::load(graph, &part, roles, &budget, context)?;
+        let mut sweeper = Sweeper::new(&packing, budget.scratch_bytes(&part));
+        let share = part.edges as f64 / graph.edges() as f64;
+        let schedule = Schedule::new(sweeper.work() as f64 / share, effort);
+        let (done, total) = (state.finished_edges, graph.edges());
+        let edges_done = |search: &Search| {
+            let sweeps = f64::from(search.sweep) + search.place.share(graph.nodes());
+            done + (part.edges as f64 * sweeps / f64::from(schedule.sweeps())) as u64
+        };
+        context.progress().begin("packing stars", "edges", edges_done(&state.search), Some(total));
+
+        loop {
+            let search = &mut state.search;
+            if sweeper.advance(&mut packing, &schedule.rules(search.sweep), &mut search.place) {
+                let forced = packing.forced_edits();
+                if forced > search.best || search.sweep == 0 {
+                    (search.best, search.best_sweep) = (forced, search.sweep);
+                    witness(&part, &packing);
+                }
+                search.sweep += 1;
+                context.count("sweeps", 1);
+                if state.finished_bound + search.best >= best_edits
+                    || schedule.is_over(search.sweep, search.best_sweep)
+                {
+                    break;
+                }
+            }
+            context.progress().set(edges_done(search));
+            context.checkpoint(|writer| state.write(writer, packing.roles()))?;
+        }
+
+        context.count("parts", 1);
+        state.finished_bound += std::mem::take(&mut state.search).best;
+        state.finished_edges += part.edges;
+        state.parts.pop();
+        if state.finished_bound >= best_edits {
+            break;
+        }
+        if !state.parts.is_empty() {
+            // A stop while the next part loads saves nothing, so this part is saved now.
+            context.save(|writer| state.write(writer, &[]))?;
+        }
+    }
+    Ok(state.finished_bound)
+}
