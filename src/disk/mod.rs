@@ -5,8 +5,10 @@ mod fault;
 mod frames;
 mod header;
 mod scratch;
+mod sort;
 
 pub use atomic::{AtomicFile, create_folder, remove_file, rename, sync};
 pub use frames::{Reader, Writer};
 pub use header::{FORMAT_VERSION, HEADER_BYTES, Kind, read_failure};
 pub use scratch::{Scratch, SpillId};
+pub use sort::{Merge, Run, RunWriter, merge_surplus};
