@@ -1,9 +1,31 @@
-//! Large arrays, and hints to the processor and the allocator.
+//! The least budget, large arrays, and hints to the processor and the allocator.
 
 use bytemuck::Zeroable;
 
+use crate::error::{Error, Result};
+
 pub const KIB: u64 = 1 << 10;
 pub const MIB: u64 = 1 << 20;
+
+/// The part of a budget that the process takes by existing: its code, stacks and allocator.
+pub const PROCESS_BYTES: u64 = 12 * MIB;
+
+/// The least budget for a job on so many nodes, whatever its edges and threads.
+pub fn floor(nodes: u64) -> u64 {
+    nodes.saturating_mul(32).saturating_add(32 * MIB)
+}
+
+/// Refuses a budget below the [`floor`], and names one that would do.
+pub fn check_floor(budget: u64, nodes: u64) -> Result<()> {
+    if budget >= floor(nodes) {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "a memory budget of {} is too small for {nodes} nodes; --memory {}MiB would do",
+        bytesize::ByteSize(budget),
+        floor(nodes).div_ceil(MIB)
+    )))
+}
 
 /// A zeroed array for random access. Huge pages spare it most address translation misses.
 pub fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {

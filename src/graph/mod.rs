@@ -15,7 +15,7 @@ mod shard;
 mod tests;
 
 pub use cache::Wanted;
-pub use codec::{EncodedLists, List};
+pub use codec::{EncodedLists, List, push_varint, take_varint};
 pub use index::Graph;
 #[cfg(test)]
 pub(crate) use index::for_each_list;

@@ -1,0 +1,176 @@
+//! Deals arcs into buckets by the node that they leave, so that each bucket is sorted on its own
+//! and nothing is merged.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use serde::{Deserialize, Serialize};
+
+use crate::disk::{Scratch, SpillId, Writer};
+use crate::error::Result;
+use crate::graph::Node;
+use crate::memory::KIB;
+
+/// Each bucket that is being filled has a file open.
+const MOST_BUCKETS: u64 = 64;
+/// Sorting is fastest while a bucket stays in the processor's cache.
+const CACHED_ARCS: u64 = 128 << 10;
+/// A spill is one task if its bucket is dealt again.
+const SPILL_ARCS: u64 = 2 << 20;
+/// An odd number of cache lines, so that the piles do not fight for the same ones.
+const PILE_ARCS: usize = 1032;
+
+/// An edge in one direction: from, to.
+pub type Arc = [Node; 2];
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct ArcSpill {
+    pub spill: SpillId,
+    pub arcs: u64,
+}
+
+impl ArcSpill {
+    /// Reads the arcs a batch at a time, then releases the spill.
+    pub fn consume(
+        self,
+        scratch: &Scratch,
+        mut visit: impl FnMut(&[Arc]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut reader, mut batch) = (scratch.open_spill(self.spill)?, [[0; 2]; 2048]);
+        let mut left = self.arcs as usize;
+        while left > 0 {
+            let batch = &mut batch[..left.min(2048)];
+            reader.get_bytes(bytemuck::cast_slice_mut(batch))?;
+            visit(batch)?;
+            left -= batch.len();
+        }
+        scratch.release_spill(self.spill)
+    }
+}
+
+/// The arcs that leave a range of nodes, unsorted and with their repeats.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Bucket {
+    pub nodes: Range<Node>,
+    pub spills: Vec<ArcSpill>,
+    /// The smaller buckets that it is being dealt into, if any.
+    pub parts: Vec<Bucket>,
+}
+
+impl Bucket {
+    /// Empty buckets that cover `nodes`, for so many arcs. All but the last have the same width,
+    /// a power of two.
+    pub fn cover(nodes: Range<Node>, arcs: u64) -> Vec<Self> {
+        let count = (arcs / CACHED_ARCS).clamp(2, MOST_BUCKETS);
+        let width = (nodes.len() as u64).div_ceil(count).next_power_of_two() as u32;
+        let starts = nodes.clone().step_by(width as usize);
+        let ranges = starts.map(|start| start..start.saturating_add(width).min(nodes.end));
+        ranges.map(|nodes| Self { nodes, spills: Vec::new(), parts: Vec::new() }).collect()
+    }
+
+    pub fn arcs(&self) -> u64 {
+        self.spills.iter().map(|spill| spill.arcs).sum()
+    }
+}
+
+struct Outlet<'a> {
+    bucket: &'a mut Bucket,
+    open: Option<(ArcSpill, Writer)>,
+}
+
+impl Outlet<'_> {
+    fn write(&mut self, scratch: &Scratch, arcs: &[Arc]) -> Result<()> {
+        let (spill, writer) = match &mut self.open {
+            Some(open) => open,
+            none => {
+                let (spill, mut writer) = scratch.create_spill()?;
+                writer.set_compression(false);
+                none.insert((ArcSpill { spill, arcs: 0 }, writer))
+            }
+        };
+        writer.put_bytes(bytemuck::cast_slice(arcs))?;
+        spill.arcs += arcs.len() as u64;
+        if spill.arcs >= SPILL_ARCS { self.commit(scratch) } else { Ok(()) }
+    }
+
+    fn commit(&mut self, scratch: &Scratch) -> Result<()> {
+        if let Some((spill, writer)) = self.open.take() {
+            scratch.commit_spill(spill.spill, writer)?;
+            self.bucket.spills.push(spill);
+        }
+        Ok(())
+    }
+}
+
+/// Buckets from [`Bucket::cover`], open for any number of threads to add to.
+pub struct OpenBuckets<'a> {
+    scratch: &'a Scratch,
+    first: Node,
+    width_bits: u32,
+    outlets: Vec<Mutex<Outlet<'a>>>,
+}
+
+impl<'a> OpenBuckets<'a> {
+    pub const BYTES: u64 = MOST_BUCKETS * 130 * KIB;
+
+    pub fn new(scratch: &'a Scratch, buckets: &'a mut [Bucket]) -> Self {
+        let widest = buckets.first().map_or(0..1, |bucket| bucket.nodes.clone());
+        Self {
+            scratch,
+            first: widest.start,
+            width_bits: widest.len().next_power_of_two().ilog2(),
+            outlets: buckets
+                .iter_mut()
+                .map(|bucket| Outlet { bucket, open: None }.into())
+                .collect(),
+        }
+    }
+
+    pub fn dealer(&self) -> Dealer<'_, 'a> {
+        let piles = vec![[[0; 2]; PILE_ARCS]; self.outlets.len()];
+        Dealer { buckets: self, piles, heights: [0; _] }
+    }
+
+    /// Call this after each dealer's `finish`.
+    pub fn close(&self) -> Result<()> {
+        (0..self.outlets.len()).try_for_each(|bucket| self.outlet(bucket).commit(self.scratch))
+    }
+
+    fn outlet(&self, bucket: usize) -> std::sync::MutexGuard<'_, Outlet<'a>> {
+        self.outlets[bucket].lock().expect("nothing panics under this lock")
+    }
+}
+
+/// One thread's way into the buckets: a small pile for each.
+#[repr(align(128))] // Dealers lie side by side, and must not share a cache line.
+pub struct Dealer<'o, 'a> {
+    buckets: &'o OpenBuckets<'a>,
+    piles: Vec<[Arc; PILE_ARCS]>,
+    heights: [usize; MOST_BUCKETS as usize],
+}
+
+impl Dealer<'_, '_> {
+    /// With room for reading the spill that it deals.
+    pub const BYTES: u64 = MOST_BUCKETS * (PILE_ARCS * size_of::<Arc>()) as u64 + 768 * KIB;
+
+    #[inline(always)]
+    pub fn deal(&mut self, arc: Arc) -> Result<()> {
+        let bucket = ((arc[0] - self.buckets.first) >> self.buckets.width_bits) as usize;
+        let height = self.heights[bucket];
+        self.piles[bucket][height] = arc;
+        self.heights[bucket] = height + 1;
+        if height + 1 == PILE_ARCS { self.empty_pile(bucket) } else { Ok(()) }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        (0..self.piles.len()).try_for_each(|bucket| self.empty_pile(bucket))
+    }
+
+    #[cold]
+    fn empty_pile(&mut self, bucket: usize) -> Result<()> {
+        match &self.piles[bucket][..std::mem::take(&mut self.heights[bucket])] {
+            [] => Ok(()),
+            arcs => self.buckets.outlet(bucket).write(self.buckets.scratch, arcs),
+        }
+    }
+}

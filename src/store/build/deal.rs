@@ -1,0 +1,111 @@
+//! The passes that fill buckets: from the parser's edges, and from a bucket that proved too large.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::buckets::{Bucket, Dealer, OpenBuckets};
+use super::records::{Block, Holds, Records};
+use super::tasks::share;
+use crate::context::{Context, worker_count};
+use crate::disk::SpillId;
+use crate::error::Result;
+use crate::graph::Node;
+use crate::store::id_map::{Fingerprint, IdLookup, IdMap};
+
+/// Deals both arcs of each edge, until the spills run out or a checkpoint is due.
+/// Returns the number of self-loops that it dropped.
+pub fn deal_edges(
+    spills: &mut VecDeque<SpillId>,
+    records: Records,
+    lookup: &IdLookup,
+    buckets: &mut [Bucket],
+    memory: u64,
+    context: &Context,
+) -> Result<u64> {
+    let (self_loops, count) = (AtomicU64::new(0), spills.len());
+    let tasks = std::iter::from_fn(|| spills.pop_front());
+    fill(buckets, tasks, count, memory, context, |dealer, spill| {
+        let (mut prints, mut ends, mut dropped) = (Vec::new(), Vec::new(), 0);
+        records.for_each_block(spill, |block| {
+            if matches!(block.holds, Holds::Nodes | Holds::Labels) {
+                return Ok(());
+            }
+            look_up(&block, lookup, &mut prints, &mut ends)?;
+            for &[u, v] in ends.as_chunks().0 {
+                if u == v {
+                    dropped += 1;
+                } else {
+                    dealer.deal([u, v])?;
+                    dealer.deal([v, u])?;
+                }
+            }
+            Ok(())
+        })?;
+        self_loops.fetch_add(dropped, Relaxed);
+        context.progress().advance(1);
+        context.scratch().release_spill(spill)
+    })?;
+    Ok(self_loops.into_inner())
+}
+
+/// Deals a bucket's arcs into its parts, until they run out or a checkpoint is due.
+pub fn deal_again(bucket: &mut Bucket, memory: u64, context: &Context) -> Result<()> {
+    if bucket.parts.is_empty() {
+        bucket.parts = Bucket::cover(bucket.nodes.clone(), bucket.arcs());
+    }
+    let count = bucket.spills.len();
+    let tasks = std::iter::from_fn(|| bucket.spills.pop());
+    fill(&mut bucket.parts, tasks, count, memory, context, |dealer, spill| {
+        context.progress().advance(spill.arcs);
+        spill.consume(context.scratch(), |arcs| arcs.iter().try_for_each(|&arc| dealer.deal(arc)))
+    })
+}
+
+fn fill<Task>(
+    buckets: &mut [Bucket],
+    tasks: impl Iterator<Item = Task> + Send,
+    count: usize,
+    memory: u64,
+    context: &Context,
+    work: impl Fn(&mut Dealer, Task) -> Result<()> + Sync,
+) -> Result<()> {
+    let open = OpenBuckets::new(context.scratch(), buckets);
+    let workers = worker_count(memory.saturating_sub(OpenBuckets::BYTES), Dealer::BYTES);
+    let mut dealers: Vec<_> = (0..workers.min(count)).map(|_| open.dealer()).collect();
+    share(&mut dealers, tasks, || context.checkpoint_due(), work)?;
+    dealers.into_iter().try_for_each(Dealer::finish)?;
+    open.close()
+}
+
+/// Sets `nodes` to the nodes of the block's ids.
+fn look_up(
+    block: &Block,
+    lookup: &IdLookup,
+    prints: &mut Vec<Fingerprint>,
+    nodes: &mut Vec<Node>,
+) -> Result<()> {
+    const AHEAD: usize = 16;
+    const NUMBERED: &str = "every id was numbered";
+    nodes.clear();
+    match (&lookup.map, block.narrow_ids()) {
+        (IdMap::Ranked(ranked), Some(ids)) => {
+            nodes.extend(ids.iter().map(|&id| ranked.node(id.into()).expect(NUMBERED)));
+        }
+        (IdMap::Ranked(_), None) => block.for_each_id(|id| {
+            nodes.push(lookup.node_of(id).expect(NUMBERED));
+            Ok(())
+        })?,
+        (IdMap::Hashed(hashed), _) => {
+            prints.clear();
+            block.for_each_id(|id| {
+                prints.push(Fingerprint::of(id));
+                Ok(())
+            })?;
+            nodes.extend(prints.iter().enumerate().map(|(at, &print)| {
+                prints.get(at + AHEAD).inspect(|&&print| hashed.prefetch(print));
+                hashed.node(print).expect(NUMBERED)
+            }));
+        }
+    }
+    Ok(())
+}

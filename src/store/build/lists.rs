@@ -1,0 +1,185 @@
+//! Turns one bucket of arcs into its nodes' neighbour lists, sorted and without repeats.
+//!
+//! A sparse bucket is grouped by a counting sort, and then each list is sorted within the cache.
+//! A dense one is marked in a matrix of bits, whose size does not depend on the repeats: that is
+//! how a single node fits, however many arcs leave it.
+
+use std::ops::Range;
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::buckets::{Arc, Bucket};
+use crate::disk::Scratch;
+use crate::error::Result;
+use crate::graph::{EncodedLists, Node};
+use crate::memory;
+
+/// The size of each of a [`ListMaker`]'s arrays.
+#[derive(Clone, Copy, Default)]
+pub struct Room {
+    nodes: u64,
+    arcs: u64,
+    matrix_words: u64,
+    /// At most this many neighbours come out.
+    neighbours: u64,
+    /// At most this many come from one row of the matrix.
+    row: u64,
+}
+
+impl Room {
+    /// For the cheaper way to sort a bucket of a graph of `graph_nodes`.
+    pub fn of(bucket: &Bucket, graph_nodes: u32) -> Self {
+        let (nodes, arcs, row) = (bucket.nodes.len() as u64, bucket.arcs(), u64::from(graph_nodes));
+        let sparse = Self { nodes, arcs, neighbours: arcs.min(nodes * row), ..Self::default() };
+        let matrix_words = nodes * row.div_ceil(64);
+        let dense = Self { arcs: 0, matrix_words, row: row.min(arcs), ..sparse };
+        if dense.bytes() < sparse.bytes() || arcs > u32::MAX.into() { dense } else { sparse }
+    }
+
+    /// Enough for either bucket.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            nodes: self.nodes.max(other.nodes),
+            arcs: self.arcs.max(other.arcs),
+            matrix_words: self.matrix_words.max(other.matrix_words),
+            neighbours: self.neighbours.max(other.neighbours),
+            row: self.row.max(other.row),
+        }
+    }
+
+    pub fn bytes(self) -> u64 {
+        12 * self.arcs + 8 * self.matrix_words + 4 * self.row + 4 * self.nodes + self.list_bytes()
+    }
+
+    /// The most that the encoded lists take.
+    pub fn list_bytes(self) -> u64 {
+        5 * self.neighbours + 4 * self.nodes
+    }
+}
+
+/// The lists of one bucket.
+#[derive(Default)]
+pub struct Made {
+    pub lists: EncodedLists,
+    /// A sum over nodes, so that it does not depend on where the buckets end.
+    pub digest: u64,
+}
+
+impl Made {
+    fn push(&mut self, node: Node, neighbours: &[Node]) {
+        self.lists.push(neighbours);
+        let hash = xxh3_64_with_seed(bytemuck::cast_slice(neighbours), node.into());
+        self.digest = self.digest.wrapping_add(hash);
+    }
+}
+
+/// One thread's arrays, kept from bucket to bucket to spare the page faults.
+#[repr(align(128))] // Makers lie side by side, and must not share a cache line.
+pub struct ListMaker {
+    graph_nodes: u32,
+    arcs: Vec<Arc>,
+    ends: Vec<u32>,
+    neighbours: Vec<Node>,
+    matrix: Vec<u64>,
+    made: Made,
+}
+
+impl ListMaker {
+    pub fn new(room: Room, graph_nodes: u32) -> Self {
+        Self {
+            graph_nodes,
+            arcs: memory::zeroed(room.arcs as usize),
+            ends: memory::zeroed(room.nodes as usize),
+            neighbours: memory::zeroed(room.arcs.max(room.row) as usize),
+            matrix: memory::zeroed(room.matrix_words as usize),
+            made: Made::default(),
+        }
+    }
+
+    /// Uses up the bucket's spills.
+    pub fn make(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<&Made> {
+        self.made.lists.clear();
+        self.made.digest = 0;
+        if Room::of(bucket, self.graph_nodes).matrix_words > 0 {
+            self.mark(bucket, scratch)?;
+        } else {
+            self.group(bucket, scratch)?;
+            self.sort_groups(bucket.nodes.clone());
+        }
+        Ok(&self.made)
+    }
+
+    /// Groups the neighbours by node, and notes where each group ends.
+    fn group(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<()> {
+        let (first, mut count) = (bucket.nodes.start, 0);
+        let ends = &mut self.ends[..bucket.nodes.len()];
+        ends.fill(0);
+        for spill in &bucket.spills {
+            spill.consume(scratch, |arcs| {
+                arcs.iter().for_each(|&[from, _]| ends[(from - first) as usize] += 1);
+                self.arcs[count..][..arcs.len()].copy_from_slice(arcs);
+                count += arcs.len();
+                Ok(())
+            })?;
+        }
+        let mut start = 0;
+        for end in ends.iter_mut() {
+            start += std::mem::replace(end, start);
+        }
+        let neighbours = &mut self.neighbours[..];
+        for &[from, to] in &self.arcs[..count] {
+            let end = &mut ends[(from - first) as usize];
+            neighbours[*end as usize] = to;
+            *end += 1;
+        }
+        Ok(())
+    }
+
+    fn sort_groups(&mut self, nodes: Range<Node>) {
+        let mut start = 0;
+        for (node, &end) in nodes.zip(&self.ends) {
+            let group = &mut self.neighbours[start..end as usize];
+            group.sort_unstable();
+            self.made.push(node, distinct(group));
+            start = end as usize;
+        }
+    }
+
+    /// Leaves the matrix empty again.
+    fn mark(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<()> {
+        let (first, row_words) = (bucket.nodes.start, self.graph_nodes.div_ceil(64) as usize);
+        for spill in &bucket.spills {
+            spill.consume(scratch, |arcs| {
+                for &[from, to] in arcs {
+                    let word = (from - first) as usize * row_words + to as usize / 64;
+                    self.matrix[word] |= 1 << (to % 64);
+                }
+                Ok(())
+            })?;
+        }
+        for (node, row) in bucket.nodes.clone().zip(self.matrix.chunks_mut(row_words)) {
+            let mut degree = 0;
+            for (at, word) in (0..).zip(row) {
+                while *word != 0 {
+                    self.neighbours[degree] = 64 * at + word.trailing_zeros();
+                    degree += 1;
+                    *word &= *word - 1;
+                }
+            }
+            self.made.push(node, &self.neighbours[..degree]);
+        }
+        Ok(())
+    }
+}
+
+/// Drops the repeats from a sorted list.
+fn distinct(sorted: &mut [Node]) -> &[Node] {
+    let (mut len, mut previous) = (0, Node::MAX);
+    for at in 0..sorted.len() {
+        let node = sorted[at];
+        sorted[len] = node;
+        len += usize::from(node != previous);
+        previous = node;
+    }
+    &sorted[..len]
+}

@@ -1,0 +1,77 @@
+//! Finds the distinct ids when they are numbers that lie close together: one bit each.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::records::Records;
+use super::tasks::share;
+use crate::context::{Context, worker_count};
+use crate::disk::SpillId;
+use crate::error::Result;
+use crate::input::Id;
+use crate::memory::{self, MIB};
+use crate::store::table::TableWriter;
+
+/// Marks are not saved, so a pass this short is finished even after a stop.
+const SPILLS_BEFORE_STOPPING: usize = 16;
+
+pub struct Marks {
+    first: u64,
+    words: Vec<u64>,
+}
+
+impl Marks {
+    /// Whether a bit for each number in `first..=last` is a cheap way to take in `mentions` ids.
+    pub fn suit((first, last): (u64, u64), mentions: u64, memory: u64) -> bool {
+        (last - first) / 8 < (mentions / 8).max(2 * MIB).min(memory / 2)
+    }
+
+    /// Marks every id in the spills. Gives `None` if asked to stop.
+    pub fn collect(
+        (first, last): (u64, u64),
+        spills: &[SpillId],
+        records: Records,
+        memory: u64,
+        context: &Context,
+    ) -> Result<Option<Self>> {
+        let words = (last - first) / 64 + 1;
+        let workers = worker_count(memory / 2, 8 * words + MIB / 4).min(spills.len()).max(1);
+        let mut workers: Vec<_> =
+            (0..workers).map(|_| Self { first, words: memory::zeroed(words as usize) }).collect();
+        let done = AtomicUsize::new(0);
+        let pause = || context.stop_requested() && done.load(Relaxed) >= SPILLS_BEFORE_STOPPING;
+        share(&mut workers, spills.iter(), pause, |marks, &spill| {
+            records.for_each_block(spill, |block| {
+                block.for_each_id(|id| {
+                    if let Id::Number(number) = id {
+                        marks.insert(number);
+                    }
+                    Ok(())
+                })
+            })?;
+            done.fetch_add(1, Relaxed);
+            context.progress().advance(1);
+            Ok(())
+        })?;
+        let all = workers.into_iter().reduce(|mut all, marks| {
+            all.words.iter_mut().zip(marks.words).for_each(|(all, word)| *all |= word);
+            all
+        });
+        Ok(all.filter(|_| done.into_inner() == spills.len()))
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, number: u64) {
+        let offset = number - self.first;
+        self.words[(offset / 64) as usize] |= 1 << (offset % 64);
+    }
+
+    pub fn write(&self, table: &mut TableWriter) -> Result<()> {
+        for (at, mut word) in (0u64..).zip(self.words.iter().copied()) {
+            while word != 0 {
+                table.push_number(self.first + 64 * at + u64::from(word.trailing_zeros()))?;
+                word &= word - 1;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,167 @@
+//! Spills of what the parser found, with the ids as they were written.
+
+use crate::disk::{Scratch, SpillId, Writer};
+use crate::error::Result;
+use crate::graph::{push_varint, take_varint};
+use crate::input::{Id, whole_number};
+
+/// A block is spilled once it has this much.
+pub const BLOCK_BYTES: usize = 32 << 10;
+/// A spill is one task for a worker later on, and this keeps the tasks short and even.
+const SPILL_BYTES: usize = 2 << 20;
+
+/// What a block holds. All but the first are made with [`push_id`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holds {
+    /// Edges between numbers of 32 bits.
+    NarrowEdges,
+    Edges,
+    Nodes,
+    /// A node's id, then its label as text.
+    Labels,
+}
+
+impl Holds {
+    const ALL: [Self; 4] = [Self::NarrowEdges, Self::Edges, Self::Nodes, Self::Labels];
+}
+
+pub fn push_id(block: &mut Vec<u8>, id: Id) {
+    match id {
+        Id::Number(number) => {
+            block.push(0);
+            block.extend_from_slice(&number.to_le_bytes());
+        }
+        Id::Text(text) => {
+            push_varint(block, text.len() as u64 + 1);
+            block.extend_from_slice(text.as_bytes());
+        }
+    }
+}
+
+#[inline]
+fn take_id<'a>(block: &mut &'a [u8]) -> Option<Id<'a>> {
+    match take_varint(block)? as usize {
+        0 => block.split_off(..8).map(|bytes| Id::Number(bytemuck::pod_read_unaligned(bytes))),
+        len => str::from_utf8(block.split_off(..len - 1)?).ok().map(Id::Text),
+    }
+}
+
+/// Writes blocks to one spill after another.
+pub struct BlockWriter<'a> {
+    scratch: &'a Scratch,
+    open: Option<(SpillId, Writer)>,
+    open_bytes: usize,
+    spills: Vec<SpillId>,
+}
+
+impl<'a> BlockWriter<'a> {
+    pub fn new(scratch: &'a Scratch) -> Self {
+        Self { scratch, open: None, open_bytes: 0, spills: Vec::new() }
+    }
+
+    pub fn write(&mut self, holds: Holds, block: &[u8]) -> Result<()> {
+        let (_, writer) = match &mut self.open {
+            Some(open) => open,
+            none => none.insert(self.scratch.create_spill()?),
+        };
+        writer.set_compression(false);
+        writer.put([holds as u32, block.len() as u32])?;
+        writer.put_bytes(block)?;
+        self.open_bytes += block.len();
+        // Longer spills for longer inputs keep the files few.
+        let full = SPILL_BYTES << (self.spills.len() / 16).min(3);
+        if self.open_bytes >= full { self.commit() } else { Ok(()) }
+    }
+
+    /// Ends the open spill, and hands over all that are new.
+    pub fn take_spills(&mut self) -> Result<Vec<SpillId>> {
+        self.commit().map(|()| std::mem::take(&mut self.spills))
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        if let Some((spill, writer)) = self.open.take() {
+            self.scratch.commit_spill(spill, writer)?;
+            self.spills.push(spill);
+        }
+        self.open_bytes = 0;
+        Ok(())
+    }
+}
+
+pub struct Block<'a> {
+    pub holds: Holds,
+    bytes: &'a [u8],
+    whole_numbers: bool,
+}
+
+impl Block<'_> {
+    /// The ends of the edges, if they are narrow.
+    pub fn narrow_ids(&self) -> Option<&[u32]> {
+        (self.holds == Holds::NarrowEdges).then(|| bytemuck::cast_slice(self.bytes))
+    }
+
+    /// Visits each id, with `7.0` as 7 if all are whole numbers.
+    #[inline]
+    pub fn for_each_id(&self, mut visit: impl FnMut(Id) -> Result<()>) -> Result<()> {
+        if let Some(ids) = self.narrow_ids() {
+            return ids.iter().try_for_each(|&id| visit(Id::Number(id.into())));
+        }
+        if self.holds == Holds::Labels {
+            return self.for_each_label(|id, _| visit(id));
+        }
+        let (mut rest, mut plain) = (self.bytes, String::new());
+        while let Some(id) = take_id(&mut rest) {
+            visit(self.fold(id, &mut plain))?;
+        }
+        Ok(())
+    }
+
+    pub fn for_each_label(&self, mut visit: impl FnMut(Id, &str) -> Result<()>) -> Result<()> {
+        let (mut rest, mut plain) = (self.bytes, String::new());
+        while self.holds == Holds::Labels
+            && let (Some(id), Some(Id::Text(label))) = (take_id(&mut rest), take_id(&mut rest))
+        {
+            visit(self.fold(id, &mut plain), label)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn fold<'a>(&self, id: Id<'a>, plain: &'a mut String) -> Id<'a> {
+        match id {
+            Id::Text(text)
+                if self.whole_numbers
+                    && let Some(number) = whole_number(text) =>
+            {
+                *plain = number;
+                Id::new(plain)
+            }
+            id => id,
+        }
+    }
+}
+
+/// Reads the parser's spills, once it is known whether all their ids are whole numbers.
+#[derive(Clone, Copy)]
+pub struct Records<'a> {
+    pub scratch: &'a Scratch,
+    pub whole_numbers: bool,
+}
+
+impl Records<'_> {
+    pub fn for_each_block(
+        self,
+        spill: SpillId,
+        mut visit: impl FnMut(Block) -> Result<()>,
+    ) -> Result<()> {
+        let (mut reader, mut aligned) = (self.scratch.open_spill(spill)?, Vec::<u32>::new());
+        while !reader.at_end()? {
+            let [holds, len] = reader.get::<[u32; 2]>()?.map(|field| field as usize);
+            aligned.resize(len.div_ceil(4), 0);
+            let bytes = &mut bytemuck::cast_slice_mut(&mut aligned)[..len];
+            reader.get_bytes(bytes)?;
+            visit(Block { holds: Holds::ALL[holds], bytes, whole_numbers: self.whole_numbers })?;
+        }
+        Ok(())
+    }
+}

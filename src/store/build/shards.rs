@@ -1,0 +1,117 @@
+//! Sorts buckets on all threads, and writes their lists to shards in node order.
+
+use std::collections::VecDeque;
+use std::path::Path;
+use std::sync::Mutex;
+
+use crossbeam::channel::{Receiver, bounded};
+use serde::{Deserialize, Serialize};
+
+use super::buckets::Bucket;
+use super::lists::{ListMaker, Made, Room};
+use super::tasks::share;
+use crate::context::{Context, worker_count};
+use crate::error::Result;
+use crate::graph::{ShardInfo, ShardWriter};
+use crate::memory::KIB;
+use crate::store::manifest::shard_file;
+
+/// A spill's reader and its batch.
+const READING_BYTES: u64 = 192 * KIB;
+
+/// The shards so far.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Shards {
+    pub finished: Vec<ShardInfo>,
+    pub lists_digest: u64,
+}
+
+/// The right to write, which each bucket's task passes to the next. A task that fails drops it,
+/// and so releases all that wait behind it.
+struct Baton {
+    open: Option<ShardWriter>,
+    open_bytes: usize,
+    /// The number of shards that are full.
+    full: usize,
+    digest: u64,
+}
+
+impl Baton {
+    /// Returns the shard and its number, if this filled it.
+    fn append(
+        &mut self,
+        made: &Made,
+        folder: &Path,
+        shard_bytes: usize,
+    ) -> Result<Option<(usize, ShardWriter)>> {
+        let writer = match &mut self.open {
+            Some(writer) => writer,
+            none => none.insert(ShardWriter::create(folder, &shard_file(self.full))?),
+        };
+        writer.append(&made.lists)?;
+        self.digest = self.digest.wrapping_add(made.digest);
+        self.open_bytes += made.lists.byte_len();
+        Ok(if self.open_bytes >= shard_bytes { self.take_shard() } else { None })
+    }
+
+    fn take_shard(&mut self) -> Option<(usize, ShardWriter)> {
+        let shard = (self.full, self.open.take()?);
+        (self.full, self.open_bytes) = (self.full + 1, 0);
+        Some(shard)
+    }
+}
+
+impl Shards {
+    /// Takes buckets from the front until they run out or a checkpoint is due.
+    pub fn extend(
+        &mut self,
+        buckets: &mut VecDeque<Bucket>,
+        folder: &Path,
+        shard_bytes: usize,
+        memory: u64,
+        context: &Context,
+    ) -> Result<()> {
+        let nodes = buckets.back().map_or(0, |bucket| bucket.nodes.end);
+        let room =
+            buckets.iter().map(|bucket| Room::of(bucket, nodes)).fold(Room::default(), Room::or);
+        let workers = worker_count(memory, room.bytes() + READING_BYTES).min(buckets.len());
+        let mut makers: Vec<_> = (0..workers).map(|_| ListMaker::new(room, nodes)).collect();
+
+        let full = self.finished.len();
+        let (start, mut last): (_, Receiver<Baton>) = bounded(1);
+        let _ = start.send(Baton { open: None, open_bytes: 0, full, digest: self.lists_digest });
+        let tasks = std::iter::from_fn(|| {
+            let bucket = buckets.pop_front()?;
+            let (pass, next) = bounded(1);
+            Some((bucket, std::mem::replace(&mut last, next), pass))
+        });
+        let finished = Mutex::new(Vec::new());
+        let finish = |(index, writer): (usize, ShardWriter)| -> Result<()> {
+            let shard = writer.finish()?;
+            finished.lock().expect("nothing panics under this lock").push((index, shard));
+            Ok(())
+        };
+        share(
+            &mut makers,
+            tasks,
+            || context.checkpoint_due(),
+            |maker, (bucket, turn, pass)| {
+                let made = maker.make(&bucket, context.scratch())?;
+                let Ok(mut baton) = turn.recv() else { return Ok(()) };
+                let filled = baton.append(made, folder, shard_bytes)?;
+                // The next task need not wait while this one syncs.
+                let _ = pass.send(baton);
+                context.progress().advance(bucket.arcs());
+                filled.map_or(Ok(()), finish)
+            },
+        )?;
+        let mut baton = last.recv().expect("no task failed");
+        baton.take_shard().map_or(Ok(()), finish)?;
+
+        let mut finished = finished.into_inner().expect("nothing panics under this lock");
+        finished.sort_by_key(|&(index, _)| index);
+        self.finished.extend(finished.into_iter().map(|(_, shard)| shard));
+        self.lists_digest = baton.digest;
+        Ok(())
+    }
+}

@@ -1,0 +1,71 @@
+//! How far a store has been built: all that a checkpoint holds.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::buckets::Bucket;
+use super::census::Census;
+use super::shards::Shards;
+use crate::disk::{Run, SpillId};
+use crate::input::{Notes, Position};
+use crate::store::manifest::{Info, Manifest};
+use crate::store::table::Table;
+
+/// The fields are in the order in which they are filled.
+#[derive(Default, Serialize, Deserialize)]
+pub struct State {
+    pub source: String,
+    pub position: Option<Position>,
+    pub census: Census,
+    /// The parser's spills that are yet to be dealt.
+    pub parsed: VecDeque<SpillId>,
+    /// Set once the input has ended.
+    pub notes: Option<Notes>,
+    /// How many of the parser's spills have their ids in `id_runs`.
+    pub collected: usize,
+    pub id_runs: Vec<Run>,
+    pub ids: Option<Table>,
+    pub labels: Option<Table>,
+    pub look_alikes: Option<String>,
+    pub self_loops: u64,
+    /// The arcs that are not yet in shards, in node order.
+    pub buckets: VecDeque<Bucket>,
+    pub shards: Shards,
+}
+
+impl State {
+    pub fn nodes(&self) -> u32 {
+        self.ids.as_ref().map_or(0, |ids| ids.names as u32)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.ids.iter().chain(&self.labels)
+    }
+
+    pub fn into_manifest(self) -> Manifest {
+        let shards = &self.shards.finished;
+        let edges = shards.iter().map(|shard| shard.arcs).sum::<u64>() / 2;
+        let sizes = shards.iter().map(|shard| shard.bytes);
+        let bytes = sizes.chain(self.tables().map(|table| table.bytes)).sum();
+        let (ids, notes) = self.ids.zip(self.notes).expect("every step is done");
+        let info = Info {
+            nodes: ids.names as u32,
+            edges,
+            self_loops: self.self_loops,
+            duplicate_edges: self.census.edges - self.self_loops - edges,
+            bytes,
+            digest: xxh3_64(bytemuck::bytes_of(&[ids.checksum, self.shards.lists_digest])),
+            source: self.source,
+            understood: notes.understood,
+            notices: notes.notices.into_iter().chain(self.census.notice()).collect(),
+            warnings: (notes.warnings.into_iter())
+                .chain(self.census.warning())
+                .chain(self.look_alikes)
+                .collect(),
+        };
+        let (whole_numbers, shards) = (self.census.whole_numbers, self.shards.finished);
+        Manifest { info, whole_numbers, ids, labels: self.labels, shards }
+    }
+}
