@@ -32,3 +32,5 @@ mod generate;
 mod testing;
 
 pub use error::{Error, ErrorKind, Result};
+#[doc(hidden)]
+pub use generate::main as generate_main;
