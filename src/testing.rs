@@ -10,6 +10,7 @@ use tempfile::TempDir;
 use crate::context::{Context, Controls};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{EncodedLists, Graph, Node, ShardWriter, for_each_list};
+use crate::store::{self, Store};
 
 pub const AMPLE_MEMORY: u64 = 1 << 30;
 
@@ -80,6 +81,56 @@ impl SmallGraph {
             }
         });
         (Graph::open(folder.path(), &shards).unwrap(), folder)
+    }
+}
+
+/// Ids that could shift a row, pass for a comment, or run as a formula or a script.
+pub const AWKWARD_IDS: [&str; 16] = [
+    "a\tb",
+    r"a\tb",
+    "two\nlines\\",
+    "\"quoted\"",
+    "5\"6",
+    "=1+1",
+    "'=1+1",
+    "-7",
+    "#tag",
+    "% share",
+    " padded ",
+    "Smith, Zoë",
+    "a;b|c",
+    "node",
+    "007",
+    "</title><script>alert(1)</script>",
+];
+
+/// A store, made from the text of a graph file.
+pub struct StoredGraph {
+    pub store: Store,
+    pub folder: TempDir,
+}
+
+impl StoredGraph {
+    pub fn new(text: &str) -> Self {
+        let folder = temporary_folder();
+        let [input, store] = ["input", "store"].map(|name| folder.path().join(name));
+        std::fs::write(&input, text).unwrap();
+        let settings = store::Settings::new(AMPLE_MEMORY, String::new());
+        let store = run_stage(AMPLE_MEMORY, |context| {
+            store::prepare(&[input], &Default::default(), &store, &settings, context)
+        });
+        Self { store, folder }
+    }
+
+    /// A path through the [`AWKWARD_IDS`].
+    pub fn awkward() -> Self {
+        let cells = AWKWARD_IDS.map(|id| format!("\"{}\"", id.replace('"', "\"\"")));
+        let rows: String = cells.windows(2).map(|ends| ends.join(",") + "\n").collect();
+        Self::new(&format!("source,target\n{rows}"))
+    }
+
+    pub fn input(&self) -> std::path::PathBuf {
+        self.folder.path().join("input")
     }
 }
 

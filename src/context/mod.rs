@@ -69,6 +69,11 @@ impl Context {
         }
     }
 
+    /// A context for work within this stage that keeps its own checkpoint and spills.
+    pub fn nested(&self, folder: &Path, memory: u64) -> Self {
+        Self::new(folder, memory, self.controls.clone())
+    }
+
     /// The bytes that the stage may hold: its arguments and result, every thread's scratch space,
     /// and the neighbour lists. The graph's index and the process itself are already paid for.
     pub fn memory(&self) -> u64 {

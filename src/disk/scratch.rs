@@ -40,6 +40,10 @@ impl Scratch {
         Self { folder: folder.to_owned(), ledger: Mutex::default() }
     }
 
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     pub fn create_spill(&self) -> Result<(SpillId, Writer)> {
         create_folder(&self.folder)?;
         let id = {

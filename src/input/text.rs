@@ -10,7 +10,7 @@ use memchr::{memchr, memchr_iter, memrchr};
 use super::buffered::Buffered;
 use super::compression::decompress;
 use super::encoding::{LineEnds, decode, from_utf16};
-use super::fields::{Comments, Delimiter, Dialect, Field, Fields, line_len};
+use super::fields::{Delimiter, Dialect, Fields, line_len};
 use super::files::Part;
 use super::sample::Sample;
 use crate::error::{Error, Result};
@@ -77,17 +77,18 @@ impl Text {
         Ok(lines.map(decode).collect::<String>().replace("\r\n", "\n"))
     }
 
-    /// The delimiter that best explains the next rows.
-    pub fn detect_delimiter(&mut self, comments: Comments) -> Result<Delimiter> {
+    /// The fields of the next few rows, which stay unread.
+    pub fn peek_rows(&mut self, dialect: Dialect) -> Result<Vec<Vec<Cow<'_, str>>>> {
         let (head, _) = self.peek_lines()?;
-        Ok(Sample::detect(head, comments).0.dialect.delimiter)
+        Ok(Sample::new(head, dialect).rows.into_iter().map(|row| row.cells).collect())
     }
 
-    /// The next row's line number and fields. It passes over comments and rows with nothing in them.
+    /// The next row's line number and fields, each with whether it was quoted. It passes over
+    /// comments and rows with nothing in them.
     pub fn next_row(
         &mut self,
         dialect: Dialect,
-    ) -> Result<Option<(u64, impl Iterator<Item = Cow<'_, str>>)>> {
+    ) -> Result<Option<(u64, impl Iterator<Item = (Cow<'_, str>, bool)>)>> {
         let mut wanted = 1;
         loop {
             wanted = wanted.max(self.bytes.buffered().len());
@@ -108,7 +109,8 @@ impl Text {
             } else if filled {
                 let line = self.line;
                 let row = self.consume(len);
-                return Ok(Some((line, Fields::new(row, dialect.delimiter).map(Field::text))));
+                let fields = Fields::new(row, dialect.delimiter);
+                return Ok(Some((line, fields.map(|field| (field.text(), field.escape.is_some())))));
             } else {
                 self.consume(len);
                 wanted = 1;

@@ -2,8 +2,27 @@
 //!
 //! A partition is its labels: one `u32` a node, each below the number of nodes.
 
+mod compare;
+mod groups;
 mod labels;
+mod layout;
 mod measure;
+mod output;
+mod quoting;
+mod read;
+mod weighted;
+mod write;
 
+pub use compare::Agreement;
+pub use groups::Mismatch;
 pub use labels::{canonical, sizes};
+pub use layout::Layout;
 pub use measure::{Measures, WINDOW_BYTES, measure, pairs};
+pub use output::Output;
+pub use quoting::Quoting;
+pub use read::{compare_with, read};
+pub use weighted::{Weighted, weigh};
+pub use write::write;
+
+#[cfg(test)]
+mod tests;

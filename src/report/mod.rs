@@ -1,5 +1,6 @@
 //! What does the user get to see? The summary, the HTML report and the exports.
 
+mod export;
 pub mod figures;
 mod html;
 mod summary;
@@ -7,6 +8,8 @@ mod sweep;
 mod table;
 mod walk;
 
+pub use export::{Export, Source, export};
+pub use html::write_html;
 pub use summary::{Stage, Summary, read_summary, write_summary};
 pub use sweep::{SweepRow, sweep_table, write_sweep};
 pub use table::closing_table;

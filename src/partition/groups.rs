@@ -1,0 +1,222 @@
+//! A file's communities one at a time, whatever its layout and however many it has.
+//!
+//! Each membership becomes a record of a community's key and a node, and those are sorted on disk.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::layout::{Cells, Columns, Layout};
+use crate::context::Context;
+use crate::disk::{Merge, Run, RunWriter, merge_surplus};
+use crate::error::{Error, Result};
+use crate::graph::{Node, NodeSet};
+use crate::input::{Id, Text, open_text};
+use crate::memory::MIB;
+use crate::store::Store;
+
+/// More would hardly speed the sort up.
+const MOST_SORT_BYTES: u64 = 32 * MIB;
+/// No UTF-8 holds it, and no number's key starts with it.
+const TEXT_MARK: &[u8] = &[0xff];
+
+/// Some ids: how many, and the first few.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Mentions {
+    pub count: u64,
+    pub examples: Vec<String>,
+}
+
+impl Mentions {
+    const MOST_EXAMPLES: usize = 10;
+    const MOST_LETTERS: usize = 200;
+
+    fn add(&mut self, id: &str) {
+        self.count += 1;
+        if self.examples.len() < Self::MOST_EXAMPLES {
+            self.examples.push(id.chars().take(Self::MOST_LETTERS).collect());
+        }
+    }
+
+    pub(super) fn of(mut nodes: impl Iterator<Item = Node>, store: &Store) -> Result<Self> {
+        let (mut mentions, mut ids, mut next) = (Self::default(), store.ids()?, 0);
+        for node in nodes.by_ref().take(Self::MOST_EXAMPLES) {
+            (next..node).try_for_each(|_| ids.next_id().map(drop))?;
+            mentions.add(ids.next_name()?);
+            next = node + 1;
+        }
+        mentions.count += nodes.count() as u64;
+        Ok(mentions)
+    }
+
+    /// Such as `2 nodes are lost: "a", "b"`, given `["node is", "nodes are"]` and `"lost"`.
+    pub(super) fn describe(&self, subject: [&str; 2], rest: &str) -> String {
+        let names: Vec<_> = self.examples.iter().map(|id| format!("{id:?}")).collect();
+        let more = if self.count > names.len() as u64 { ", ..." } else { "" };
+        let subject = subject[usize::from(self.count != 1)];
+        format!("{} {subject} {rest}: {}{more}", self.count, names.join(", "))
+    }
+}
+
+/// Where a file and the graph disagree about the nodes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Mismatch {
+    /// Nodes that the file gives no community.
+    pub missing: Mentions,
+    /// Ids that are not nodes, each time that they occur.
+    pub unknown: Mentions,
+    /// Nodes that the file lists more than once.
+    pub repeated: Mentions,
+}
+
+impl Mismatch {
+    /// One line for each kind that occurs.
+    pub fn warnings(&self, file: &Path) -> Vec<String> {
+        [
+            (&self.missing, ["node is", "nodes are"], "missing, and left alone"),
+            (&self.unknown, ["id is", "ids are"], "not in the graph, and skipped"),
+            (&self.repeated, ["node is", "nodes are"], "listed more than once"),
+        ]
+        .into_iter()
+        .filter(|(mentions, ..)| mentions.count > 0)
+        .map(|(mentions, subject, rest)| format!("{}: {}", file.display(), mentions.describe(subject, rest)))
+        .collect()
+    }
+}
+
+pub struct Groups<'a> {
+    context: &'a Context,
+    runs: Vec<Run>,
+    pub mismatch: Mismatch,
+}
+
+impl<'a> Groups<'a> {
+    /// It holds at most 16 bytes a node, and leaves 4 more to the caller.
+    pub fn read(path: &Path, layout: Option<Layout>, store: &Store, context: &'a Context) -> Result<Self> {
+        let nodes = store.info().nodes;
+        let spare = context.memory().saturating_sub(20 * u64::from(nodes)).max(4 * MIB);
+        let sort_bytes = (spare / 2).min(MOST_SORT_BYTES);
+        let mut text = open_text(path, spare - sort_bytes)?;
+        let (cells, sample) = Cells::detect(&mut text, store.id_lookup()?)?;
+        let columns = cells.columns(&sample, layout, &text.name())?;
+        let mut scan = Scan {
+            cells,
+            sorter: RunWriter::new(context.scratch(), sort_bytes),
+            seen: NodeSet::empty(nodes),
+            repeated: NodeSet::empty(nodes),
+            unknown: Mentions::default(),
+        };
+        scan.rows(&mut text, columns, context)?;
+        let Scan { sorter, seen, repeated, unknown, .. } = scan;
+        let mut runs = sorter.finish()?;
+        if runs.is_empty() {
+            return Err(Error::input(match unknown.count {
+                0 => format!("{} holds no communities", text.name()),
+                _ => format!(
+                    "{} names no node of this graph; {}",
+                    text.name(),
+                    unknown.describe(["id is", "ids are"], "unknown")
+                ),
+            }));
+        }
+        while merge_surplus(context.scratch(), &mut runs, sort_bytes)? {}
+        let missing = Mentions::of((0..nodes).filter(|&node| !seen.contains(node)), store)?;
+        let repeated = Mentions::of(repeated.iter(), store)?;
+        Ok(Self { context, runs, mismatch: Mismatch { missing, unknown, repeated } })
+    }
+
+    /// Calls `visit` with each community's distinct members, which it may overwrite.
+    pub fn for_each(self, mut visit: impl FnMut(&mut [Node])) -> Result<Mismatch> {
+        let scratch = self.context.scratch();
+        let mut merge = Merge::open(scratch, &self.runs)?;
+        let (mut current, mut members) = (Vec::new(), Vec::new());
+        while let Some(record) = merge.next_record()? {
+            let (key, node) = record.split_last_chunk().expect("a record ends in a node");
+            if key != current {
+                self.context.check_stop()?;
+                if !members.is_empty() {
+                    visit(&mut members);
+                }
+                members.clear();
+                key.clone_into(&mut current);
+            }
+            members.push(Node::from_be_bytes(*node));
+        }
+        visit(&mut members);
+        self.runs.iter().try_for_each(|run| scratch.release_spill(run.spill))?;
+        Ok(self.mismatch)
+    }
+}
+
+struct Scan<'a> {
+    cells: Cells,
+    sorter: RunWriter<'a>,
+    seen: NodeSet,
+    repeated: NodeSet,
+    unknown: Mentions,
+}
+
+impl Scan<'_> {
+    fn rows(&mut self, text: &mut Text, columns: Option<Columns>, context: &Context) -> Result<()> {
+        let mut header_is_next = columns.is_some_and(|columns| columns.header);
+        context.progress().begin("reading communities", "lines", 0, None);
+        loop {
+            let Some((line, row)) = text.next_row(self.cells.dialect)? else { return Ok(()) };
+            context.check_stop()?;
+            context.progress().set(line);
+            let mut row = row.peekable();
+            let is_comment = row.peek().is_some_and(|first| self.cells.starts_comment(&first.0));
+            if is_comment || std::mem::take(&mut header_is_next) {
+                continue;
+            }
+            let Some(columns) = columns else {
+                row.try_for_each(|(id, quoted)| self.add(&id, quoted, Id::Number(line)))?;
+                continue;
+            };
+            let (mut node, mut community, mut width) = (None, None, 0);
+            for cell in row {
+                match width {
+                    at if at == columns.node => node = Some(cell),
+                    at if at == columns.community => community = Some(cell.0),
+                    _ => {}
+                }
+                width += 1;
+            }
+            let fault = match (node, community) {
+                (Some((id, _)), Some(_)) if id.is_empty() => "the row has no node".to_owned(),
+                (Some(_), Some(community)) if width == columns.width && community.is_empty() => continue,
+                (Some((id, quoted)), Some(community)) if width == columns.width => {
+                    self.add(&id, quoted, Id::new(&community))?;
+                    continue;
+                }
+                _ => format!(
+                    "the table has {} columns, but this row has {width}; quote an id that holds \
+                     the separator, or tell `fastfp score` if the file has one community a line",
+                    columns.width
+                ),
+            };
+            return Err(text.error(line, fault));
+        }
+    }
+
+    fn add(&mut self, id: &str, quoted: bool, community: Id) -> Result<()> {
+        if id.is_empty() {
+            return Ok(());
+        }
+        let Some(node) = self.cells.node(id, quoted) else {
+            self.unknown.add(id);
+            return Ok(());
+        };
+        if self.seen.contains(node) {
+            self.repeated.insert(node);
+        }
+        self.seen.insert(node);
+        let node = &node.to_be_bytes();
+        match community {
+            // Such a record fits the eight bytes that the sort compares fastest.
+            Id::Number(small @ ..0x8000_0000) => self.sorter.push(&[&(small as u32).to_be_bytes(), node]),
+            Id::Number(large) => self.sorter.push(&[TEXT_MARK, large.to_string().as_bytes(), TEXT_MARK, node]),
+            Id::Text(name) => self.sorter.push(&[TEXT_MARK, name.as_bytes(), TEXT_MARK, node]),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Which files in a folder are exports of ours, unchanged, and so may be replaced.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use crate::disk::{Kind, Reader, Writer};
+use crate::error::{Error, Result};
+
+const LEDGER: Kind = Kind(*b"EXPO");
+const LEDGER_FILE: &str = ".fastfp-exports";
+
+pub struct Ledger {
+    folder: PathBuf,
+    /// The digests that each file may have. A new one is added before its file takes the name, so
+    /// a kill between the two leaves a file that is still known.
+    digests: BTreeMap<String, Vec<u64>>,
+}
+
+impl Ledger {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let digests = match Reader::open(&folder.join(LEDGER_FILE), LEDGER).and_then(|mut r| r.get_json()) {
+            // Without a ledger no file is known to be ours, which is safe.
+            Err(error) if error.kind() == crate::ErrorKind::Damaged => BTreeMap::new(),
+            digests => digests?,
+        };
+        Ok(Self { folder: folder.to_owned(), digests })
+    }
+
+    /// Fails unless the name is free, or its file is as an export left it.
+    pub fn claim(&mut self, name: &str) -> Result<()> {
+        let path = self.folder.join(name);
+        let known = self.digests.entry(name.to_owned()).or_default();
+        let digest = match path.symlink_metadata() {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => {
+                known.clear();
+                return Ok(());
+            }
+            Ok(found) if !found.is_file() || known.is_empty() => None,
+            _ => Some(digest_of(&path).map_err(|cause| Error::io("read", &path, cause))?),
+        };
+        known.retain(|&known| Some(known) == digest);
+        if known.is_empty() {
+            return Err(Error::input(format!(
+                "{} is in the way: fastfp did not write it, or it has been changed since; \
+                 move it, or export to another folder",
+                path.display()
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn record(&mut self, name: &str, digest: u64) -> Result<()> {
+        self.digests.entry(name.to_owned()).or_default().push(digest);
+        let mut writer = Writer::create(&self.folder.join(LEDGER_FILE), LEDGER)?;
+        writer.put_json(&self.digests)?;
+        writer.finish().map(drop)
+    }
+}
+
+fn digest_of(path: &Path) -> io::Result<u64> {
+    let (mut file, mut hasher) = (BufReader::with_capacity(1 << 18, File::open(path)?), Xxh3Default::new());
+    loop {
+        let bytes = file.fill_buf()?;
+        let length = bytes.len();
+        if length == 0 {
+            return Ok(hasher.digest());
+        }
+        hasher.update(bytes);
+        file.consume(length);
+    }
+}

@@ -1,0 +1,124 @@
+//! Results in the forms that other tools read. Every export streams.
+
+mod communities;
+mod kind;
+mod ledger;
+mod membership;
+mod named;
+mod pairs;
+
+use std::path::{Path, PathBuf};
+
+use super::figures::counted;
+use crate::context::Context;
+use crate::disk;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Node};
+use crate::partition::{self, Output};
+use crate::store::Store;
+use ledger::Ledger;
+
+pub use kind::Export;
+
+/// A finished job's result.
+pub struct Source<'a> {
+    pub store: &'a Store,
+    pub graph: &'a Graph,
+    /// Canonical.
+    pub labels: &'a [u32],
+    pub threshold: u64,
+    /// The peel's scratch folder, if `--spill full` kept the threshold graph there.
+    pub kept_pairs: Option<&'a Path>,
+}
+
+/// Writes each export into `folder`, leaving out the nodes of communities with under `min_size`
+/// members, and returns the files' paths.
+pub fn export(
+    source: &Source,
+    exports: &[Export],
+    min_size: u32,
+    folder: &Path,
+    context: &Context,
+) -> Result<Vec<PathBuf>> {
+    let kept = partition::sizes(source.labels).partition_point(|&size| size >= min_size) as u32;
+    let selection = Selection { source, kept, context };
+    let mut ledger = Ledger::open(folder)?;
+    for &export in exports {
+        if let Export::Subgraph(community) = export
+            && community >= kept
+        {
+            let filter = if min_size > 1 { format!(" of {min_size} or more") } else { String::new() };
+            return Err(Error::input(format!(
+                "cannot export {export}: the result has {}{filter}, numbered from 0",
+                counted(kept.into(), "community", "communities"),
+            )));
+        }
+        ledger.claim(&export.file_name())?;
+    }
+    disk::create_folder(folder)?;
+    let write = |export: &Export| {
+        let path = folder.join(export.file_name());
+        let mut output = Output::create(&path)?;
+        match *export {
+            Export::Csv => membership::csv(&selection, &mut output),
+            Export::Parquet => membership::parquet(&selection, &mut output),
+            Export::Snap => communities::lines(&selection, &mut output),
+            Export::Table => communities::table(&selection, &mut output),
+            Export::ThresholdGraph => pairs::threshold_graph(&selection, &mut output),
+            Export::Edits => pairs::edits(&selection, &mut output),
+            Export::Subgraph(community) => pairs::subgraph(&selection, community, &mut output),
+        }?;
+        ledger.record(&export.file_name(), output.digest()?)?;
+        output.commit().map(|()| path)
+    };
+    exports.iter().map(write).collect()
+}
+
+/// The part of a result to export: its first `kept` communities, which are the largest.
+struct Selection<'a> {
+    source: &'a Source<'a>,
+    kept: u32,
+    context: &'a Context,
+}
+
+impl Selection<'_> {
+    fn has(&self, node: Node) -> bool {
+        self.source.labels[node as usize] < self.kept
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = Node> + Clone {
+        super::walk::members(self.source.labels, |label| label < self.kept)
+    }
+
+    /// Starts a pass over the nodes, to be followed by [`Selection::reach`].
+    fn begin(&self, task: &'static str) {
+        self.context.progress().begin(task, "nodes", 0, Some(self.source.labels.len() as u64));
+    }
+
+    fn reach(&self, node: Node) -> Result<()> {
+        self.context.progress().set(node.into());
+        self.context.check_stop()
+    }
+
+    /// The nodes by community and then by node, and where each community starts among them.
+    fn by_community(&self) -> (Vec<Node>, Vec<u32>) {
+        let mut starts = partition::sizes(self.source.labels);
+        starts.truncate(self.kept as usize);
+        let mut end = 0;
+        for size in &mut starts {
+            end += *size;
+            *size = end;
+        }
+        let mut members = crate::memory::zeroed(end as usize);
+        for (node, &label) in self.source.labels.iter().enumerate().rev() {
+            if let Some(start) = starts.get_mut(label as usize) {
+                *start -= 1;
+                members[*start as usize] = node as Node;
+            }
+        }
+        (members, starts)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,119 @@
+//! Exports with one line a pair of nodes.
+
+use std::io::Write;
+
+use super::Selection;
+use super::named::NamedOutput;
+use crate::context::Context;
+use crate::error::Result;
+use crate::fastfp;
+use crate::graph::Node;
+use crate::partition::{Output, Quoting};
+use crate::report::walk::{for_each_list, members};
+
+/// The edges to delete and to add, by smaller and then larger node.
+pub fn edits(selection: &Selection, output: &mut Output) -> Result<()> {
+    let (graph, labels) = (selection.source.graph, selection.source.labels);
+    let (members, mut places) = selection.by_community();
+    let held_bytes = size_of_val(&members[..]) + size_of_val(&places[..]);
+    let mut named = NamedOutput::new(output, selection, Quoting::Words, held_bytes)?;
+    selection.begin("exporting edits");
+    for_each_list(graph, selection.nodes(), selection.context, |node, neighbours| {
+        let label = labels[node as usize];
+        // Nodes come in rising order, so each is the next of its community.
+        places[label as usize] += 1;
+        let later = members[places[label as usize] as usize..].iter().copied();
+        let mut mates = later.take_while(|&mate| labels[mate as usize] == label).peekable();
+        let mut edit = |other| named.put(node, b" ").and_then(|()| named.put(other, b"\n"));
+        for &neighbour in above(node, neighbours) {
+            while let Some(mate) = mates.next_if(|&mate| mate < neighbour) {
+                edit(mate)?;
+            }
+            if mates.next_if_eq(&neighbour).is_none() && selection.has(neighbour) {
+                edit(neighbour)?;
+            }
+        }
+        mates.try_for_each(edit)?;
+        selection.reach(node)
+    })?;
+    named.finish()
+}
+
+pub fn subgraph(selection: &Selection, community: u32, output: &mut Output) -> Result<()> {
+    let (graph, labels) = (selection.source.graph, selection.source.labels);
+    let mut named = edge_table(selection, output, "Type")?;
+    selection.begin("exporting a subgraph");
+    let nodes = members(labels, |label| label == community);
+    for_each_list(graph, nodes, selection.context, |node, neighbours| {
+        for &other in above(node, neighbours).iter().filter(|&&v| labels[v as usize] == community) {
+            named.put(node, b",")?;
+            named.put(other, b",Undirected\n")?;
+        }
+        selection.reach(node)
+    })?;
+    named.finish()
+}
+
+/// Finding the pairs and naming them each need the whole budget, so a spill lies between the two.
+pub fn threshold_graph(selection: &Selection, output: &mut Output) -> Result<()> {
+    let (context, scratch) = (selection.context, selection.context.scratch());
+    let (spill, mut writer) = scratch.create_spill()?;
+    let mut count = 0;
+    for_each_pair(selection, |u, v, weight| {
+        if !(selection.has(u) && selection.has(v)) {
+            return Ok(());
+        }
+        count += 1;
+        writer.put([u, v]).and_then(|()| writer.put::<u64>(weight))
+    })?;
+    scratch.commit_spill(spill, writer)?;
+
+    let (mut reader, mut rest) = (scratch.open_spill(spill)?, Vec::new());
+    let mut named = edge_table(selection, output, "Weight,Type")?;
+    context.progress().begin("exporting the threshold graph", "pairs", 0, Some(count));
+    for done in 0..count {
+        let [u, v] = reader.get()?;
+        rest.clear();
+        writeln!(rest, ",{},Undirected", reader.get::<u64>()?).expect("a vector takes any text");
+        named.put(u, b",")?;
+        named.put(v, &rest)?;
+        context.progress().set(done);
+        context.check_stop()?;
+    }
+    named.finish()?;
+    scratch.release_spill(spill)
+}
+
+/// Reads the threshold graph that the job kept, or else computes it and keeps nothing.
+fn for_each_pair(
+    &Selection { source, context, .. }: &Selection,
+    visit: impl FnMut(Node, Node, u64) -> Result<()>,
+) -> Result<()> {
+    let memory = context.memory().saturating_sub(size_of_val(source.labels) as u64);
+    let run = |context: &Context| fastfp::for_each_pair(source.graph, source.threshold, context, visit);
+    if let Some(kept) = source.kept_pairs {
+        return run(&context.nested(kept, memory));
+    }
+    let fresh = context.nested(&context.scratch().folder().join("pairs"), memory);
+    // What a killed export left may be for another threshold.
+    fresh.scratch().clear()?;
+    run(&fresh).and(fresh.scratch().clear())
+}
+
+/// Starts a table with the column names that Gephi looks for in an edge table.
+fn edge_table<'a>(
+    selection: &'a Selection<'a>,
+    output: &'a mut Output,
+    last_columns: &str,
+) -> Result<NamedOutput<'a>> {
+    let ends = match selection.source.store.labels()? {
+        Some(_) => "Source,SourceLabel,Target,TargetLabel",
+        None => "Source,Target",
+    };
+    output.put(format!("{ends},{last_columns}\n").as_bytes())?;
+    NamedOutput::new(output, selection, Quoting::Csv, 0)
+}
+
+fn above(node: Node, neighbours: &[Node]) -> &[Node] {
+    &neighbours[neighbours.partition_point(|&neighbour| neighbour < node)..]
+}
