@@ -62,7 +62,14 @@ impl<'a> Comparison<'a> {
     pub fn new(labels: &'a [u32]) -> Self {
         let sizes = sizes(labels);
         let best_f1 = vec![0.0; sizes.len()];
-        Self { labels, sizes, best_f1, truth: Sums::default(), shared: Sums::default(), truth_f1: 0.0 }
+        Self {
+            labels,
+            sizes,
+            best_f1,
+            truth: Sums::default(),
+            shared: Sums::default(),
+            truth_f1: 0.0,
+        }
     }
 
     /// Adds a true community, whose members are distinct. It overwrites them.
@@ -72,7 +79,8 @@ impl<'a> Comparison<'a> {
         let mut best = 0f64;
         for shared in members.chunk_by(|a, b| a == b) {
             let label = shared[0] as usize;
-            let f1 = 2.0 * shared.len() as f64 / (members.len() + self.sizes[label] as usize) as f64;
+            let f1 =
+                2.0 * shared.len() as f64 / (members.len() + self.sizes[label] as usize) as f64;
             best = best.max(f1);
             self.best_f1[label] = self.best_f1[label].max(f1);
             self.shared.add(shared.len());
@@ -168,7 +176,9 @@ mod tests {
 
     #[test]
     fn equal_partitions_score_one_even_without_entropy() {
-        for found in [compare(&[0, 0], &[&[0, 1]]), compare(&[0, 1], &[&[1], &[0]]), compare(&[0], &[&[0]])] {
+        for found in
+            [compare(&[0, 0], &[&[0, 1]]), compare(&[0, 1], &[&[1], &[0]]), compare(&[0], &[&[0]])]
+        {
             assert_eq!((found.nmi, found.ari, found.f1), (Some(1.0), Some(1.0), 1.0));
         }
     }

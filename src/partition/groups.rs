@@ -4,9 +4,8 @@
 
 use std::path::Path;
 
-use serde::Serialize;
-
 use super::layout::{Cells, Columns, Layout};
+use super::mismatch::{IDS_ARE, Mentions, Mismatch};
 use crate::context::Context;
 use crate::disk::{Merge, Run, RunWriter, merge_surplus};
 use crate::error::{Error, Result};
@@ -20,70 +19,6 @@ const MOST_SORT_BYTES: u64 = 32 * MIB;
 /// No UTF-8 holds it, and no number's key starts with it.
 const TEXT_MARK: &[u8] = &[0xff];
 
-/// Some ids: how many, and the first few.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Mentions {
-    pub count: u64,
-    pub examples: Vec<String>,
-}
-
-impl Mentions {
-    const MOST_EXAMPLES: usize = 10;
-    const MOST_LETTERS: usize = 200;
-
-    fn add(&mut self, id: &str) {
-        self.count += 1;
-        if self.examples.len() < Self::MOST_EXAMPLES {
-            self.examples.push(id.chars().take(Self::MOST_LETTERS).collect());
-        }
-    }
-
-    pub(super) fn of(mut nodes: impl Iterator<Item = Node>, store: &Store) -> Result<Self> {
-        let (mut mentions, mut ids, mut next) = (Self::default(), store.ids()?, 0);
-        for node in nodes.by_ref().take(Self::MOST_EXAMPLES) {
-            (next..node).try_for_each(|_| ids.next_id().map(drop))?;
-            mentions.add(ids.next_name()?);
-            next = node + 1;
-        }
-        mentions.count += nodes.count() as u64;
-        Ok(mentions)
-    }
-
-    /// Such as `2 nodes are lost: "a", "b"`, given `["node is", "nodes are"]` and `"lost"`.
-    pub(super) fn describe(&self, subject: [&str; 2], rest: &str) -> String {
-        let names: Vec<_> = self.examples.iter().map(|id| format!("{id:?}")).collect();
-        let more = if self.count > names.len() as u64 { ", ..." } else { "" };
-        let subject = subject[usize::from(self.count != 1)];
-        format!("{} {subject} {rest}: {}{more}", self.count, names.join(", "))
-    }
-}
-
-/// Where a file and the graph disagree about the nodes.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Mismatch {
-    /// Nodes that the file gives no community.
-    pub missing: Mentions,
-    /// Ids that are not nodes, each time that they occur.
-    pub unknown: Mentions,
-    /// Nodes that the file lists more than once.
-    pub repeated: Mentions,
-}
-
-impl Mismatch {
-    /// One line for each kind that occurs.
-    pub fn warnings(&self, file: &Path) -> Vec<String> {
-        [
-            (&self.missing, ["node is", "nodes are"], "missing, and left alone"),
-            (&self.unknown, ["id is", "ids are"], "not in the graph, and skipped"),
-            (&self.repeated, ["node is", "nodes are"], "listed more than once"),
-        ]
-        .into_iter()
-        .filter(|(mentions, ..)| mentions.count > 0)
-        .map(|(mentions, subject, rest)| format!("{}: {}", file.display(), mentions.describe(subject, rest)))
-        .collect()
-    }
-}
-
 pub struct Groups<'a> {
     context: &'a Context,
     runs: Vec<Run>,
@@ -92,7 +27,12 @@ pub struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     /// It holds at most 16 bytes a node, and leaves 4 more to the caller.
-    pub fn read(path: &Path, layout: Option<Layout>, store: &Store, context: &'a Context) -> Result<Self> {
+    pub fn read(
+        path: &Path,
+        layout: Option<Layout>,
+        store: &Store,
+        context: &'a Context,
+    ) -> Result<Self> {
         let nodes = store.info().nodes;
         let spare = context.memory().saturating_sub(20 * u64::from(nodes)).max(4 * MIB);
         let sort_bytes = (spare / 2).min(MOST_SORT_BYTES);
@@ -115,7 +55,7 @@ impl<'a> Groups<'a> {
                 _ => format!(
                     "{} names no node of this graph; {}",
                     text.name(),
-                    unknown.describe(["id is", "ids are"], "unknown")
+                    unknown.describe(IDS_ARE, "unknown")
                 ),
             }));
         }
@@ -184,7 +124,9 @@ impl Scan<'_> {
             }
             let fault = match (node, community) {
                 (Some((id, _)), Some(_)) if id.is_empty() => "the row has no node".to_owned(),
-                (Some(_), Some(community)) if width == columns.width && community.is_empty() => continue,
+                (Some(_), Some(community)) if width == columns.width && community.is_empty() => {
+                    continue;
+                }
                 (Some((id, quoted)), Some(community)) if width == columns.width => {
                     self.add(&id, quoted, Id::new(&community))?;
                     continue;
@@ -214,8 +156,12 @@ impl Scan<'_> {
         let node = &node.to_be_bytes();
         match community {
             // Such a record fits the eight bytes that the sort compares fastest.
-            Id::Number(small @ ..0x8000_0000) => self.sorter.push(&[&(small as u32).to_be_bytes(), node]),
-            Id::Number(large) => self.sorter.push(&[TEXT_MARK, large.to_string().as_bytes(), TEXT_MARK, node]),
+            Id::Number(small @ ..0x8000_0000) => {
+                self.sorter.push(&[&(small as u32).to_be_bytes(), node])
+            }
+            Id::Number(large) => {
+                self.sorter.push(&[TEXT_MARK, large.to_string().as_bytes(), TEXT_MARK, node])
+            }
             Id::Text(name) => self.sorter.push(&[TEXT_MARK, name.as_bytes(), TEXT_MARK, node]),
         }
     }

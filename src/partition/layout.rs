@@ -56,7 +56,8 @@ impl Cells {
     /// Takes the delimiter under which most rows name a node, and returns those rows too.
     pub fn detect(text: &mut Text, lookup: IdLookup) -> Result<(Self, Vec<Row>)> {
         use Delimiter::{Bar, Comma, Semicolon, Spaces, Tab};
-        let mut cells = Self { lookup, dialect: Dialect { delimiter: Tab, comments: Comments::None } };
+        let mut cells =
+            Self { lookup, dialect: Dialect { delimiter: Tab, comments: Comments::None } };
         let mut readings = Vec::new();
         for delimiter in [Tab, Comma, Semicolon, Bar, Spaces] {
             cells.dialect.delimiter = delimiter;
@@ -64,7 +65,8 @@ impl Cells {
             if rows.is_empty() {
                 rows = cells.peek(text, Comments::Marked)?;
             }
-            let strange = rows.iter().filter(|row| !row.iter().any(|cell| cells.knows(cell))).count();
+            let strange =
+                rows.iter().filter(|row| !row.iter().any(|cell| cells.knows(cell))).count();
             // Where nothing splits, spaces are the safest guess, as they take in tabs.
             let idle = delimiter != Spaces && rows.iter().all(|row| row.len() == 1);
             readings.push(((strange, idle), delimiter, rows));
@@ -98,7 +100,12 @@ impl Cells {
     }
 
     /// The columns of a table, or `None` for one community a line.
-    pub fn columns(&self, rows: &[Row], layout: Option<Layout>, file: &str) -> Result<Option<Columns>> {
+    pub fn columns(
+        &self,
+        rows: &[Row],
+        layout: Option<Layout>,
+        file: &str,
+    ) -> Result<Option<Columns>> {
         let doubt = |cause: &str| Error::input(format!("{file} {cause}"));
         let [first, body @ ..] = rows else { return Err(doubt("holds no communities")) };
         if layout == Some(Layout::Lines) {
@@ -107,7 +114,8 @@ impl Cells {
         let width = body.first().unwrap_or(first).len();
         if let Some([node, community]) = named_columns(first) {
             // R leaves its column of row names out of the header.
-            let shift = usize::from(width == first.len() + 1 && body.iter().all(|row| row.len() == width));
+            let shift =
+                usize::from(width == first.len() + 1 && body.iter().all(|row| row.len() == width));
             let (node, community, width) = (node + shift, community + shift, first.len() + shift);
             return Ok(Some(Columns { header: true, node, community, width }));
         }
@@ -120,7 +128,8 @@ impl Cells {
         let cells = || data.iter().flatten().filter(|cell| !cell.is_empty());
         let repeats = cells().count() - BTreeSet::from_iter(cells()).len();
         let mostly_nodes = |column: usize| {
-            let filled = data.iter().filter_map(|row| row.get(column).filter(|cell| !cell.is_empty()));
+            let filled =
+                data.iter().filter_map(|row| row.get(column).filter(|cell| !cell.is_empty()));
             2 * filled.clone().filter(|cell| self.knows(cell)).count() >= filled.count()
         };
         // One broken row must not turn a table into lines.
@@ -130,9 +139,12 @@ impl Cells {
             Ok(table)
         } else if !even {
             Ok(None)
-        } else if width == 1 && repeats > 0 {
-            Err(doubt("has one value a line, with repeats; if those are communities, put each node's id before its community"))
-        } else if width != 2 && !header && (0..width).all(mostly_nodes) && 2 * repeats < data.len() {
+        } else if width == 1 && 4 * repeats >= data.len() {
+            Err(doubt(
+                "has one value a line, with repeats; if those are communities, put each node's id before its community",
+            ))
+        } else if width != 2 && !header && (0..width).all(mostly_nodes) && 2 * repeats < data.len()
+        {
             Ok(None)
         } else {
             Err(doubt(
@@ -159,7 +171,8 @@ impl Cells {
 fn named_columns(header: &Row) -> Option<[usize; 2]> {
     let plain = |cell: &String| cell.to_lowercase().replace(['_', '-', ' ', '.'], "");
     let header: Vec<_> = header.iter().map(plain).collect();
-    let find = |names: &[&str]| names.iter().find_map(|name| header.iter().position(|head| head == name));
+    let find =
+        |names: &[&str]| names.iter().find_map(|name| header.iter().position(|head| head == name));
     match (find(&NODE_COLUMNS), find(&COMMUNITY_COLUMNS)) {
         (Some(node), Some(community)) => Some([node, community]),
         (None, Some(1)) if header.len() == 2 => Some([0, 1]),

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::compare::{Agreement, Comparison};
-use super::groups::{Groups, Mentions, Mismatch};
+use super::groups::Groups;
 use super::labels::canonical;
 use super::layout::Layout;
+use super::mismatch::{Mentions, Mismatch, NODES_ARE};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::NodeSet;
@@ -36,7 +37,7 @@ pub fn read(
         return Err(Error::input(format!(
             "{} is not a partition, since {}; overlapping communities can only be a --truth",
             path.display(),
-            torn.describe(["node is", "nodes are"], "repeated in different communities"),
+            torn.describe(NODES_ARE, "repeated in different communities"),
         )));
     }
     for (node, label) in (0..).zip(&mut labels).filter(|(_, label)| **label == UNSET) {

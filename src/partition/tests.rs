@@ -64,7 +64,10 @@ fn other_tools_files_give_the_same_partition() {
         format!(",0\n{}", rows(|node, label| format!("{node},{label}\n"))),
         format!(",Cluster,Node\n{}", rows(|node, label| format!("{},{label},{node}\n", node - 1))),
         format!("Id,Label,modularity_class\n{}", rows(|node, label| format!("{node},x,{label}\n"))),
-        format!("\"id\" \"group\"\n{}", rows(|node, label| format!("\"r{node}\" {node} {label}\n"))),
+        format!(
+            "\"id\" \"group\"\n{}",
+            rows(|node, label| format!("\"r{node}\" {node} {label}\n"))
+        ),
         "6\n1 2\n5 4 3".to_owned(),
         "3\t4\t5\n1\t2\n6\n".to_owned(),
         "1,2,\n3,4,5\n6,,\n".to_owned(),
@@ -72,9 +75,13 @@ fn other_tools_files_give_the_same_partition() {
         let expected = (vec![1, 1, 0, 0, 0, 2], Mismatch::default());
         assert_eq!(graph.read(&text, None).expect(&text), expected, "{text}");
     }
-    let utf16: Vec<_> = "\u{feff}1 2\r\n3 4 5\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<_> =
+        "\u{feff}1 2\r\n3 4 5\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let path = graph.file(&utf16);
-    assert_eq!(run_stage(0, |context| read(&path, None, &graph.store, context)).0, [1, 1, 0, 0, 0, 2]);
+    assert_eq!(
+        run_stage(0, |context| read(&path, None, &graph.store, context)).0,
+        [1, 1, 0, 0, 0, 2]
+    );
 }
 
 #[test]
@@ -99,7 +106,8 @@ fn a_doubt_is_refused_until_the_layout_settles_it() {
 #[test]
 fn missing_unknown_and_repeated_nodes_are_named() {
     let graph = StoredGraph::new(PATH_OF_SIX);
-    let (labels, mismatch) = graph.read("node,community\n1,a\n2,a\n2,a\n3,\n5,b\n6,b\n77,b\n", None).unwrap();
+    let (labels, mismatch) =
+        graph.read("node,community\n1,a\n2,a\n2,a\n3,\n5,b\n6,b\n77,b\n", None).unwrap();
     assert_eq!(labels, [0, 0, 2, 3, 1, 1]);
     assert_eq!(
         mismatch.warnings("p".as_ref()),
@@ -130,12 +138,16 @@ fn what_is_no_partition_is_refused_with_its_cause() {
 #[test]
 fn a_file_that_needs_many_sorted_runs_reads_the_same() {
     const NODES: u32 = 150_000;
-    let edges: String = (0..NODES / 2).map(|pair| format!("{} {}\n", 2 * pair, 2 * pair + 1)).collect();
+    let edges: String =
+        (0..NODES / 2).map(|pair| format!("{} {}\n", 2 * pair, 2 * pair + 1)).collect();
     let graph = StoredGraph::new(&edges);
     let labels: Vec<_> = (0..NODES).map(|node| node % 1013).collect();
-    let text: String = (0..).zip(&labels).map(|(node, label)| format!("{node} c{label}\n")).collect();
+    let text: String =
+        (0..).zip(&labels).map(|(node, label)| format!("{node} c{label}\n")).collect();
     let path = graph.file(text.as_bytes());
-    assert!(run_stage(0, |context| read(&path, None, &graph.store, context)).0 == canonical(labels));
+    assert!(
+        run_stage(0, |context| read(&path, None, &graph.store, context)).0 == canonical(labels)
+    );
 }
 
 #[test]
@@ -143,7 +155,9 @@ fn a_truth_may_overlap_in_either_layout() {
     let graph = StoredGraph::new(PATH_OF_SIX);
     let [lines, table] = ["1 2\n2 3 4 99\n", "1 a\n2 a\n2 b\n3 b\n4 b\n99 b\n"].map(|text| {
         let path = graph.file(text.as_bytes());
-        run_stage(0, |context| compare_with(&path, None, &[0, 0, 0, 1, 1, 2], &graph.store, context))
+        run_stage(0, |context| {
+            compare_with(&path, None, &[0, 0, 0, 1, 1, 2], &graph.store, context)
+        })
     });
     assert_eq!(lines, table);
     assert_eq!((lines.0.communities, lines.0.covered_nodes, lines.0.overlapping), (2, 4, true));

@@ -40,8 +40,10 @@ pub fn weigh(
     context: &Context,
 ) -> Result<Weighted> {
     let lookup = store.id_lookup()?;
-    let mut sums = Sums { lookup, labels, inner: 0.0, cut: 0.0, rows: 0, imbalance: 0, fault: None };
-    let mut input = Input::open(inputs, options, context.memory().saturating_sub(19 * measures.nodes))?;
+    let mut sums =
+        Sums { lookup, labels, inner: 0.0, cut: 0.0, rows: 0, imbalance: 0, fault: None };
+    let mut input =
+        Input::open(inputs, options, context.memory().saturating_sub(19 * measures.nodes))?;
     while let Some(chunk) = input.next_chunk()? {
         context.check_stop()?;
         chunk.parse(&mut sums)?;
@@ -106,7 +108,8 @@ impl Sink for Sums<'_> {
         *(if together { &mut self.inner } else { &mut self.cut }) += weight;
         let row = [u.min(v).into(), u.max(v).into(), weight.abs().to_bits()];
         let hash = xxh3_128(bytemuck::bytes_of(&row));
-        self.imbalance = self.imbalance.wrapping_add(if u < v { hash } else { hash.wrapping_neg() });
+        self.imbalance =
+            self.imbalance.wrapping_add(if u < v { hash } else { hash.wrapping_neg() });
         self.rows += 1;
     }
 

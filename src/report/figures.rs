@@ -20,10 +20,14 @@ pub fn counted(value: u64, one: &str, many: &str) -> String {
     format!("{} {}", count(value), if value == 1 { one } else { many })
 }
 
-/// The fp of so many edits. All of a graph's have the same decimals: four more than the leading
-/// nines of leaving every node alone.
+/// The fp of so many edits.
 pub fn fp(graph: &Measures, edits: u64) -> String {
-    let (Some(value), Some(alone)) = (graph.fp_at(edits), graph.fp_at(graph.edges.max(1))) else {
+    like_fp(graph, graph.fp_at(edits))
+}
+
+/// With four more decimals than there are leading nines in the fp of leaving every node alone.
+pub fn like_fp(graph: &Measures, value: Option<f64>) -> String {
+    let (Some(value), Some(alone)) = (value, graph.fp_at(graph.edges.max(1))) else {
         return ratio(None);
     };
     let nines = -(1.0 - alone).log10() as usize;

@@ -3,6 +3,7 @@
 mod export;
 pub mod figures;
 mod html;
+mod score;
 mod summary;
 mod sweep;
 mod table;
@@ -10,6 +11,7 @@ mod walk;
 
 pub use export::{Export, Source, export};
 pub use html::write_html;
+pub use score::{Score, Truth};
 pub use summary::{Stage, Summary, read_summary, write_summary};
 pub use sweep::{SweepRow, sweep_table, write_sweep};
 pub use table::closing_table;

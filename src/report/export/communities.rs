@@ -10,7 +10,8 @@ use crate::report::walk::for_each_list;
 pub fn lines(selection: &Selection, output: &mut Output) -> Result<()> {
     let (members, _) = selection.by_community();
     let mut named = NamedOutput::new(output, selection, Quoting::Words, size_of_val(&members[..]))?;
-    let label = |place: usize| members.get(place).map(|&node| selection.source.labels[node as usize]);
+    let label =
+        |place: usize| members.get(place).map(|&node| selection.source.labels[node as usize]);
     selection.begin("exporting communities");
     for (place, &node) in members.iter().enumerate() {
         selection.reach(place as u32)?;

@@ -49,10 +49,14 @@ impl FromStr for Export {
 
     fn from_str(name: &str) -> Result<Self, String> {
         let named = NAMED.iter().find(|named| named.1 == name).map(|named| named.0);
-        named.or_else(|| name.strip_prefix(SUBGRAPH)?.parse().ok().map(Self::Subgraph)).ok_or_else(|| {
-            let names = NAMED.map(|named| named.1).join(", ");
-            format!("`{name}` is not an export; choose from {names} and {SUBGRAPH}N for community N")
-        })
+        named.or_else(|| name.strip_prefix(SUBGRAPH)?.parse().ok().map(Self::Subgraph)).ok_or_else(
+            || {
+                let names = NAMED.map(|named| named.1).join(", ");
+                format!(
+                    "`{name}` is not an export; choose from {names} and {SUBGRAPH}N for community N"
+                )
+            },
+        )
     }
 }
 

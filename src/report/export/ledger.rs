@@ -22,11 +22,12 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn open(folder: &Path) -> Result<Self> {
-        let digests = match Reader::open(&folder.join(LEDGER_FILE), LEDGER).and_then(|mut r| r.get_json()) {
-            // Without a ledger no file is known to be ours, which is safe.
-            Err(error) if error.kind() == crate::ErrorKind::Damaged => BTreeMap::new(),
-            digests => digests?,
-        };
+        let digests =
+            match Reader::open(&folder.join(LEDGER_FILE), LEDGER).and_then(|mut r| r.get_json()) {
+                // Without a ledger no file is known to be ours, which is safe.
+                Err(error) if error.kind() == crate::ErrorKind::Damaged => BTreeMap::new(),
+                digests => digests?,
+            };
         Ok(Self { folder: folder.to_owned(), digests })
     }
 
@@ -62,7 +63,8 @@ impl Ledger {
 }
 
 fn digest_of(path: &Path) -> io::Result<u64> {
-    let (mut file, mut hasher) = (BufReader::with_capacity(1 << 18, File::open(path)?), Xxh3Default::new());
+    let (mut file, mut hasher) =
+        (BufReader::with_capacity(1 << 18, File::open(path)?), Xxh3Default::new());
     loop {
         let bytes = file.fill_buf()?;
         let length = bytes.len();

@@ -40,9 +40,11 @@ pub fn parquet(selection: &Selection, output: &mut Output) -> Result<()> {
     let path = output.path().to_owned();
     write_parquet(selection, output).map_err(|failure| match failure {
         Failure::Ours(error) => error,
-        Failure::Parquet(ParquetError::External(cause)) => {
-            Error::io("write", &path, cause.downcast().map_or_else(io::Error::other, |cause| *cause))
-        }
+        Failure::Parquet(ParquetError::External(cause)) => Error::io(
+            "write",
+            &path,
+            cause.downcast().map_or_else(io::Error::other, |cause| *cause),
+        ),
         Failure::Parquet(cause) => Error::io("write", &path, io::Error::other(cause)),
     })
 }
@@ -82,16 +84,19 @@ fn write_parquet(selection: &Selection, output: &mut Output) -> Result<(), Failu
         if labels.is_some() { "required binary label (STRING);" } else { "" },
     ))?;
     // With no dictionary to wait for, each page leaves memory as soon as it is full.
-    let properties =
-        WriterProperties::builder().set_dictionary_enabled(false).set_compression(Compression::SNAPPY);
-    let mut file = SerializedFileWriter::new(output, Arc::new(schema), Arc::new(properties.build()))?;
+    let properties = WriterProperties::builder()
+        .set_dictionary_enabled(false)
+        .set_compression(Compression::SNAPPY);
+    let mut file =
+        SerializedFileWriter::new(output, Arc::new(schema), Arc::new(properties.build()))?;
     selection.begin("exporting Parquet");
     for first in (0..nodes).step_by(GROUP_NODES as usize) {
         selection.reach(first)?;
         let nodes = first..nodes.min(first.saturating_add(GROUP_NODES));
         let mut group = Group { writer: file.next_row_group()?, selection, nodes };
         if numeric {
-            group.column::<Int64Type>(|_| Ok((as_integer(ids.next_id()?).unwrap_or_default(), 8)))?;
+            group
+                .column::<Int64Type>(|_| Ok((as_integer(ids.next_id()?).unwrap_or_default(), 8)))?;
         } else {
             group.text_column(&mut ids)?;
         }
@@ -107,7 +112,9 @@ fn write_parquet(selection: &Selection, output: &mut Output) -> Result<(), Failu
 fn as_integer(id: Id) -> Option<i64> {
     match id {
         Id::Number(number) => number.try_into().ok(),
-        Id::Text(text) => text.parse().ok().filter(|&n| itoa::Buffer::new().format::<i64>(n) == text),
+        Id::Text(text) => {
+            text.parse().ok().filter(|&n| itoa::Buffer::new().format::<i64>(n) == text)
+        }
     }
 }
 
@@ -143,7 +150,9 @@ impl Group<'_, '_> {
 
     fn text_column(&mut self, names: &mut Names) -> Result<(), Failure> {
         self.column::<ByteArrayType>(|_| {
-            names.next_name().map(|name| (ByteArray::from(name), size_of::<ByteArray>() + name.len()))
+            names
+                .next_name()
+                .map(|name| (ByteArray::from(name), size_of::<ByteArray>() + name.len()))
         })
     }
 }

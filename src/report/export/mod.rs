@@ -40,6 +40,9 @@ pub fn export(
     folder: &Path,
     context: &Context,
 ) -> Result<Vec<PathBuf>> {
+    if exports.is_empty() {
+        return Ok(Vec::new());
+    }
     let kept = partition::sizes(source.labels).partition_point(|&size| size >= min_size) as u32;
     let selection = Selection { source, kept, context };
     let mut ledger = Ledger::open(folder)?;
@@ -47,7 +50,8 @@ pub fn export(
         if let Export::Subgraph(community) = export
             && community >= kept
         {
-            let filter = if min_size > 1 { format!(" of {min_size} or more") } else { String::new() };
+            let filter =
+                if min_size > 1 { format!(" of {min_size} or more") } else { String::new() };
             return Err(Error::input(format!(
                 "cannot export {export}: the result has {}{filter}, numbered from 0",
                 counted(kept.into(), "community", "communities"),

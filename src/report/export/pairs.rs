@@ -90,7 +90,8 @@ fn for_each_pair(
     visit: impl FnMut(Node, Node, u64) -> Result<()>,
 ) -> Result<()> {
     let memory = context.memory().saturating_sub(size_of_val(source.labels) as u64);
-    let run = |context: &Context| fastfp::for_each_pair(source.graph, source.threshold, context, visit);
+    let run =
+        |context: &Context| fastfp::for_each_pair(source.graph, source.threshold, context, visit);
     if let Some(kept) = source.kept_pairs {
         return run(&context.nested(kept, memory));
     }

@@ -113,7 +113,8 @@ fn parquet_ids_are_integers_only_where_none_would_change() {
 fn awkward_ids_read_back_from_the_membership_exports() {
     let graph = StoredGraph::awkward();
     for communities in [3, AWKWARD_IDS.len() as u32] {
-        let labels = canonical((0..AWKWARD_IDS.len() as u32).map(|node| node % communities).collect());
+        let labels =
+            canonical((0..AWKWARD_IDS.len() as u32).map(|node| node % communities).collect());
         for what in [Export::Csv, Export::Snap] {
             let path = graph.export(&labels, what, 1, 0).unwrap();
             let read = run_stage(0, |context| partition::read(&path, None, &graph.store, context));

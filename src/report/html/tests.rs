@@ -6,9 +6,11 @@ fn page(graph: &StoredGraph, labels: &[u32], message: &str) -> String {
     let (path, lists) = (graph.folder.path().join("report.html"), graph.store.graph().unwrap());
     run_stage(0, |context| {
         let measures = partition::measure(&lists, labels, context)?;
-        let stage = Stage { name: "merge".to_owned(), edits: Some(measures.edits), ..Stage::default() };
+        let stage =
+            Stage { name: "merge".to_owned(), edits: Some(measures.edits), ..Stage::default() };
         let (notices, warnings) = (vec![message.to_owned(); 100], vec![message.to_owned(); 100]);
-        let summary = Summary { measures, stages: vec![stage], notices, warnings, ..Summary::default() };
+        let summary =
+            Summary { measures, stages: vec![stage], notices, warnings, ..Summary::default() };
         write_html(&path, &summary, message, &graph.store, &lists, labels, context)
     });
     std::fs::read_to_string(path).unwrap()
@@ -33,7 +35,8 @@ fn members_go_by_their_labels_where_they_have_them() {
 #[test]
 fn the_longest_text_that_escapes_worst_stays_under_two_megabytes() {
     let id = |node: u32| format!("{node:04}{}", "'&".repeat(100));
-    let edges: String = (0..1800).map(|node| format!("{}\t{}\n", id(node), id((node + 6) % 1800))).collect();
+    let edges: String =
+        (0..1800).map(|node| format!("{}\t{}\n", id(node), id((node + 6) % 1800))).collect();
     let labels: Vec<_> = (0..1800).map(|node| node % 6).collect();
     let page = page(&StoredGraph::new(&edges), &labels, &"\"".repeat(100_000));
     assert_eq!(page.matches("<circle").count(), 6 * portraits::MOST_DRAWN + 1);
