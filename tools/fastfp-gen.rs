@@ -1,5 +1,5 @@
 //! Writes benchmark and example graphs.
 
 fn main() -> std::process::ExitCode {
-    fastfp::generate_main()
+    fastfp::cli::fastfp_gen()
 }

@@ -104,7 +104,7 @@ impl Writer {
     }
 
     /// Commits the file without syncing it, and returns its digest and size.
-    pub(super) fn finish_unsynced(mut self) -> Result<(u64, u64)> {
+    pub fn finish_unsynced(mut self) -> Result<(u64, u64)> {
         self.write_end()?;
         self.file.commit_unsynced()?;
         Ok((self.digest, self.written))

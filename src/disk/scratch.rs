@@ -112,6 +112,10 @@ impl Scratch {
         Ok(Some(reader))
     }
 
+    pub fn has_checkpoint(&self) -> bool {
+        self.folder.join(CHECKPOINT_FILE).exists()
+    }
+
     /// Checks the checkpoint, if there is one, and its spills. It changes nothing.
     pub fn verify(&self) -> Result<()> {
         self.open_checked().map(drop)

@@ -9,7 +9,7 @@ mod sweep;
 mod table;
 mod walk;
 
-pub use export::{Export, Source, export};
+pub use export::{Export, Source, check_exports, export};
 pub use html::write_html;
 pub use score::{Score, Truth};
 pub use summary::{Stage, Summary, read_summary, write_summary};

@@ -31,6 +31,11 @@ pub struct Source<'a> {
     pub kept_pairs: Option<&'a Path>,
 }
 
+/// Fails if a file is in the way of an export, so that a job can say so before it starts.
+pub fn check_exports(exports: &[Export], folder: &Path) -> Result<()> {
+    exports.iter().try_for_each(|export| Ledger::open(folder)?.claim(&export.file_name()))
+}
+
 /// Writes each export into `folder`, leaving out the nodes of communities with under `min_size`
 /// members, and returns the files' paths.
 pub fn export(

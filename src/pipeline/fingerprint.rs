@@ -1,0 +1,45 @@
+//! Telling whether files and settings are the ones that a result came from.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use serde::Serialize;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use crate::memory::{KIB, MIB};
+
+pub fn of_value(value: &impl Serialize) -> u64 {
+    xxh3_64(&serde_json::to_vec(value).expect("our records have string keys"))
+}
+
+pub fn of_content(path: &Path) -> io::Result<u64> {
+    of_stream(File::open(path)?)
+}
+
+/// Quick at any size, and unchanged by moving the file. A large file is known by its size, time of
+/// change and two ends; a false alarm costs only a new reading of it.
+pub fn of_input(path: &Path) -> io::Result<u64> {
+    const READ_WHOLE: u64 = 4 * MIB;
+    const END: u64 = 256 * KIB;
+    let mut file = File::open(path)?;
+    let status = file.metadata()?;
+    if status.len() <= READ_WHOLE {
+        return of_stream(file);
+    }
+    let head = of_stream((&file).take(END))?;
+    file.seek(SeekFrom::Start(status.len() - END))?;
+    let tail = of_stream(file.take(END))?;
+    Ok(of_value(&(status.len(), status.mtime(), status.mtime_nsec(), head, tail)))
+}
+
+fn of_stream(mut stream: impl Read) -> io::Result<u64> {
+    let (mut hasher, mut buffer) = (Xxh3::new(), vec![0; 64 * KIB as usize]);
+    loop {
+        match stream.read(&mut buffer)? {
+            0 => return Ok(hasher.digest()),
+            read => hasher.update(&buffer[..read]),
+        }
+    }
+}

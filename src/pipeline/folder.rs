@@ -1,0 +1,235 @@
+//! A job's folder, which one process works in at a time and which may hold the user's files too.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::fingerprint;
+use super::lock::Lock;
+use super::manifest::{Finished, Manifest, Origin};
+use super::results::Results;
+use super::settings::Settings;
+use super::watch::{Log, Watch};
+use crate::disk::{self, AtomicFile, read_failure};
+use crate::error::{Error, ErrorKind, Result};
+
+pub const COMMUNITIES: &str = "communities.tsv";
+pub const SUMMARY: &str = "summary.json";
+pub const REPORT: &str = "report.html";
+pub const SETTINGS: &str = "job.toml";
+pub const LOG: &str = "run.log";
+pub const STORE: &str = "graph";
+pub const WORK: &str = "work";
+pub const MANIFEST: &str = "work/manifest.ffp";
+pub const LOCK: &str = "work/lock";
+pub const STATUS: &str = "work/status.json";
+
+/// Opens each run's lines in the log, and so marks a folder whose `work` was deleted.
+const LOG_MARK: &str = "fastfp version";
+
+pub struct Folder {
+    root: PathBuf,
+    manifest: Manifest,
+    _lock: Lock,
+}
+
+impl Folder {
+    /// Locks the folder, makes sure that writing `names` in it destroys nothing of the user's, and
+    /// starts the log. `recorded` are the settings that repeat the job.
+    pub fn claim(root: &Path, names: &[&str], recorded: &Settings, watch: &Watch) -> Result<Self> {
+        let is_ours = || root.join(MANIFEST).exists() || log_is_ours(&root.join(LOG));
+        let own_job_file = recorded.job_file.as_ref().is_some_and(|file| {
+            file.canonicalize()
+                .is_ok_and(|file| root.join(SETTINGS).canonicalize().ok() == Some(file))
+        });
+        let names: Vec<_> =
+            [LOG].iter().chain(names).chain((!own_job_file).then_some(&SETTINGS)).collect();
+        if root.exists() && !root.is_dir() {
+            return Err(Error::input(format!(
+                "{} is not a folder; choose another --out",
+                root.display()
+            )));
+        }
+        // Asked last, since a process that started with this one may have just made these files.
+        if let Err(refusal) = names
+            .iter()
+            .try_for_each(|name| check_free(&root.join(name)))
+            .and_then(|()| check_work_is_free(root))
+            && !is_ours()
+        {
+            return Err(refusal);
+        }
+
+        disk::create_folder(&root.join(WORK))?;
+        let lock = Lock::exclusive(&root.join(LOCK), root)?;
+        let (before, damage) = match Manifest::read(&root.join(MANIFEST)) {
+            Ok(manifest) => (Some(manifest), None),
+            Err(error) if error.kind() == ErrorKind::Damaged => (None, is_ours().then_some(error)),
+            Err(error) => return Err(error),
+        };
+        let mut manifest = before.clone().unwrap_or_default();
+        check_same_kind(&manifest, recorded, root)?;
+        for &&name in &names {
+            if manifest.claimed.insert(name.to_owned()) && before.is_some() {
+                check_free(&root.join(name))?;
+            }
+        }
+        let last_written = std::mem::replace(&mut manifest.settings, recorded.to_text(root));
+        if before.as_ref() != Some(&manifest) {
+            manifest.write(&root.join(MANIFEST))?;
+        }
+
+        let folder = Self { root: root.to_owned(), manifest, _lock: lock };
+        folder.start_log(watch.log())?;
+        if let Some(damage) = damage {
+            watch.log().warn(format_args!("{damage}; writing it again"));
+        }
+        watch.keep_status_in(&root.join(STATUS));
+        // The job file that is being run is the user's, unless it is still as we wrote it.
+        let standing = fs::read_to_string(root.join(SETTINGS)).unwrap_or_default();
+        if standing != folder.manifest.settings && (!own_job_file || standing == last_written) {
+            let mut file = AtomicFile::create(&root.join(SETTINGS))?;
+            file.put(folder.manifest.settings.as_bytes())?;
+            file.commit_unsynced()?;
+        }
+        Ok(folder)
+    }
+
+    fn start_log(&self, log: &Log) -> Result<()> {
+        log.append_to(&self.path(LOG))?;
+        log.record(format_args!("{LOG_MARK} {}", env!("CARGO_PKG_VERSION")));
+        let lines: Vec<_> = self.settings().lines().filter(|line| !line.starts_with('#')).collect();
+        log.record(format_args!("settings: {}", lines.join("; ")));
+        Ok(())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.root.join(name)
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.manifest.finished.as_ref().is_some_and(|last| last.settings == self.manifest.settings)
+    }
+
+    /// As a job file.
+    pub fn settings(&self) -> &str {
+        &self.manifest.settings
+    }
+
+    /// Has `write` make the outputs, unless they were made from the same things and still stand.
+    /// Writing the manifest afterwards is what finishes a job.
+    pub fn publish(
+        &mut self,
+        origin: Origin,
+        names: &[&str],
+        log: &Log,
+        results: &Results,
+        write: impl FnOnce(&Self) -> Result<()>,
+    ) -> Result<()> {
+        let standing =
+            self.manifest.finished.clone().filter(|last| last.origin.key == origin.key).filter(
+                |last| {
+                    let checked =
+                        names.iter().try_for_each(|name| last.check_output(&self.root, name));
+                    checked
+                        .inspect_err(|damage| log.warn(format_args!("{damage}; writing it again")))
+                        .is_ok()
+                },
+            );
+        let outputs = match standing {
+            Some(last) => {
+                log.note("nothing to do: the job is finished");
+                last.outputs
+            }
+            None => {
+                self.withdraw_outputs_except(names)?;
+                write(self)?;
+                self.fingerprints(names)?
+            }
+        };
+        let settings = self.manifest.settings.clone();
+        let current = origin.stages.clone();
+        self.set_finished(Some(Finished { settings, origin, outputs }))?;
+        results.prune(&current)
+    }
+
+    /// An export of an earlier result would pass for one of the new result.
+    fn withdraw_outputs_except(&mut self, names: &[&str]) -> Result<()> {
+        if let Some(last) = &self.manifest.finished {
+            for name in last.outputs.keys().filter(|name| !names.contains(&name.as_str())) {
+                if last.check_output(&self.root, name).is_ok() {
+                    disk::remove_file(&self.root.join(name))?;
+                }
+            }
+        }
+        self.set_finished(None)
+    }
+
+    fn fingerprints(&self, names: &[&str]) -> Result<BTreeMap<String, u64>> {
+        let entry = |&name: &&str| {
+            let path = self.path(name);
+            let print =
+                fingerprint::of_content(&path).map_err(|cause| read_failure(&path, cause))?;
+            Ok((name.to_owned(), print))
+        };
+        names.iter().map(entry).collect()
+    }
+
+    fn set_finished(&mut self, finished: Option<Finished>) -> Result<()> {
+        if self.manifest.finished != finished {
+            self.manifest.finished = finished;
+            self.manifest.write(&self.path(MANIFEST))?;
+        }
+        Ok(())
+    }
+}
+
+fn log_is_ours(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let _ = File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
+    String::from_utf8_lossy(&start)
+        .split_once(' ')
+        .is_some_and(|(_, rest)| rest.starts_with(LOG_MARK))
+}
+
+fn check_free(path: &Path) -> Result<()> {
+    let is_empty_folder = || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
+    if path.symlink_metadata().is_err() || is_empty_folder() {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{} exists and is not this job's; move it, or choose another --out",
+        path.display()
+    )))
+}
+
+/// A job that was killed at its very start has left the lock, and perhaps part of a manifest.
+fn check_work_is_free(root: &Path) -> Result<()> {
+    let partial = root.join(format!("{MANIFEST}{}", AtomicFile::PARTIAL_SUFFIX));
+    let is_leftover = |path: PathBuf| path == root.join(LOCK) || path == partial;
+    match fs::read_dir(root.join(WORK))
+        .map(|all| all.flatten().all(|entry| is_leftover(entry.path())))
+    {
+        Ok(true) => Ok(()),
+        _ => check_free(&root.join(WORK)),
+    }
+}
+
+fn check_same_kind(manifest: &Manifest, wanted: &Settings, root: &Path) -> Result<()> {
+    if manifest.settings.is_empty()
+        || Settings::from_text(&manifest.settings, &root.join(SETTINGS))?.is_sweep()
+            == wanted.is_sweep()
+    {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{} holds a {}; choose another --out, and give its store as the input to share it",
+        root.display(),
+        if wanted.is_sweep() { "run" } else { "sweep" },
+    )))
+}

@@ -1,0 +1,83 @@
+//! What a run and a sweep share: a folder, a store in it, and mending what turns out damaged.
+
+use super::engine::{Engine, Stop};
+use super::folder::{self, Folder};
+use super::plan::warn_of_small_disk;
+use super::prepare::Prepared;
+use super::results::Results;
+use super::runner::Runner;
+use super::settings::Settings;
+use super::source::{Source, check_apart};
+use super::survey::Size;
+use crate::error::{ErrorKind, Result};
+use crate::input;
+
+/// Claims the job's folder for `outputs`, gets its store, and has `work` do the rest. When that
+/// finds damage it starts over, which redoes only what no longer checks out.
+pub fn in_folder<T: Send>(
+    settings: &Settings,
+    stop: &Stop,
+    outputs: &[&str],
+    work: impl Fn(&mut Runner, &Prepared, &mut Folder) -> Result<T> + Sync,
+) -> Result<T> {
+    let (root, mut source) = (settings.folder(), Source::of(settings)?);
+    check_apart(&settings.inputs, &root)?;
+    let own_store = root.join(folder::STORE);
+    let (mut names, mut recorded) = (outputs.to_vec(), settings.clone());
+    match source {
+        Source::Store(_) => {}
+        Source::Files { .. } => names.push(folder::STORE),
+        Source::Stream => {
+            names.push(folder::STORE);
+            // What came through a pipe can be had again only from its store.
+            (recorded.inputs, recorded.reading) = (vec![own_store.clone()], Default::default());
+        }
+    }
+    // The lock outlives the engine, whose last act is to write the status.
+    let mut claimed = None;
+    Engine::drive(settings, stop, |engine| {
+        let folder = claimed.insert(Folder::claim(&root, &names, &recorded, &engine.watch)?);
+        let log = engine.log();
+        log.note(format_args!("working in {} within {}", root.display(), engine.budget));
+        for key in settings.without_effect() {
+            log.warn(format_args!("{key} has no effect with these settings"));
+        }
+        if matches!(source, Source::Store(_)) && settings.reading != input::Options::default() {
+            log.warn("the settings for reading a graph have no effect on a prepared store");
+        }
+
+        let results = Results::new(&folder.path(folder::WORK));
+        let mut mended = Vec::new();
+        loop {
+            let prepared = Prepared::obtain(engine, &source, &own_store, &results)?;
+            if let Source::Stream = source {
+                source = Source::Store(own_store.clone());
+            }
+            let (store, nodes) = (&prepared.store, prepared.store.info().nodes);
+            let attempt = engine.on_threads(nodes, || {
+                let (graph, threads) = (store.graph()?, rayon::current_num_threads());
+                if threads < engine.budget.threads_wanted {
+                    log.note(format_args!("the memory budget carries only {threads} threads"));
+                }
+                if !folder.is_finished() {
+                    warn_of_small_disk(
+                        engine,
+                        &root,
+                        Size::of_graph(&graph, settings).disk_to_run(settings),
+                    );
+                }
+                work(&mut Runner::new(engine, Some(store), &graph, &results), &prepared, folder)
+            });
+            match attempt {
+                Err(error)
+                    if error.kind() == ErrorKind::Damaged
+                        && !mended.contains(&error.to_string()) =>
+                {
+                    log.warn(format_args!("{error}; redoing what depends on it"));
+                    mended.push(error.to_string());
+                }
+                outcome => return outcome,
+            }
+        }
+    })
+}

@@ -1,0 +1,75 @@
+//! The record of a job's folder: which files are ours, what was asked for, and what is finished.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::fingerprint;
+use super::prepare::Prepared;
+use super::stages::{Stage, StageId};
+use crate::disk::{Kind, Reader, Writer, read_failure};
+use crate::error::{Error, Result};
+
+const KIND: Kind = Kind(*b"JOBM");
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The names in the folder that we may write over. A name is listed before it is first used.
+    pub claimed: BTreeSet<String>,
+    /// The settings of the latest run, as a job file.
+    pub settings: String,
+    pub finished: Option<Finished>,
+}
+
+/// The last run that came to its end, for as long as its outputs stand.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Finished {
+    pub settings: String,
+    pub origin: Origin,
+    /// Fingerprints by name.
+    pub outputs: BTreeMap<String, u64>,
+}
+
+/// What outputs were made from.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// Changes whenever the outputs would.
+    pub key: u64,
+    /// The store's digest.
+    pub store: u64,
+    pub stages: Vec<StageId>,
+}
+
+impl Origin {
+    pub fn new(key: u64, prepared: &Prepared, stages: &[Stage]) -> Self {
+        let ids = stages.iter().map(|stage| &stage.id);
+        let stages = [&prepared.record.id].into_iter().chain(ids).cloned().collect();
+        Self { key, store: prepared.store.info().digest, stages }
+    }
+}
+
+impl Manifest {
+    pub fn read(path: &Path) -> Result<Self> {
+        Reader::verify(path, KIND)?;
+        Reader::open(path, KIND)?.get_json()
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let mut writer = Writer::create(path, KIND)?;
+        writer.put_json(self)?;
+        writer.finish().map(drop)
+    }
+}
+
+impl Finished {
+    pub fn check_output(&self, folder: &Path, name: &str) -> Result<()> {
+        let path = folder.join(name);
+        let found = fingerprint::of_content(&path).map_err(|cause| read_failure(&path, cause))?;
+        if self.outputs.get(name) == Some(&found) {
+            Ok(())
+        } else {
+            Err(Error::damaged(&path, "it is not what the job wrote"))
+        }
+    }
+}

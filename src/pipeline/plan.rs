@@ -1,0 +1,111 @@
+//! What a job will need in memory and disk, and what is free.
+
+use std::path::Path;
+
+use super::budget::Budget;
+use super::engine::{Engine, Stop};
+use super::machine::{available_memory, free_disk};
+use super::settings::Settings;
+use super::source::Source;
+use super::survey::{Size, keeps_all_pairs};
+use super::{folder, labelled_lines};
+use crate::error::Result;
+use crate::memory::{MIB, floor};
+use crate::report::figures::{bytes, count};
+use crate::store::Store;
+
+pub fn warn_of_small_disk(engine: &Engine, folder: &Path, needed: u64) {
+    if let Some(free) = free_disk(folder).filter(|&free| free < needed) {
+        engine.log().warn(format_args!(
+            "{} has {} free, and this job may need {}; if the disk fills up, make room and run it again",
+            folder.display(),
+            bytes(free),
+            bytes(needed)
+        ));
+    }
+}
+
+/// Lines for standard output. Nothing is written to disk.
+pub fn plan(settings: &Settings) -> Result<String> {
+    let (source, root) = (Source::of(settings)?, settings.folder());
+    let store = match &source {
+        Source::Store(folder) => Some(Store::open(folder)?),
+        Source::Files { fingerprint, .. } => Store::open(&root.join(folder::STORE))
+            .ok()
+            .filter(|own| own.info().source == *fingerprint),
+        Source::Stream => None,
+    };
+    // A budget that is too small is for the plan to point out, and must not stop it.
+    let surveying =
+        Settings { memory: settings.memory.map(|bytes| bytes.max(floor(0))), ..settings.clone() };
+    let size = Engine::drive(&surveying, &Stop::new(), |engine| {
+        engine.watch.begin_stage("plan", Vec::new());
+        engine.on_threads(0, || match &store {
+            None => Size::of_input(engine),
+            Some(store) => {
+                let (nodes, edges) = (store.info().nodes.into(), store.info().edges);
+                if keeps_all_pairs(settings) && engine.budget.bytes >= floor(nodes) {
+                    return Ok(Size::of_graph(&store.graph()?, settings));
+                }
+                Ok(Size { nodes, edges, most_pairs: None })
+            }
+        })
+    })?;
+    Ok(describe(settings, size, store.as_ref(), &root))
+}
+
+fn describe(settings: &Settings, size: Size, store: Option<&Store>, root: &Path) -> String {
+    let budget = Budget::of(settings);
+    let (nodes, edges) = (count(size.nodes), count(size.edges));
+    let (graph, most_nodes, shards, disk) = match store {
+        Some(store) => (
+            format!("{nodes} nodes, {edges} edges"),
+            size.nodes,
+            store.info().bytes,
+            size.disk_to_run(settings),
+        ),
+        None => (
+            format!("about {nodes} nodes, at most {edges} edges"),
+            size.nodes + size.nodes / 50,
+            size.disk_for_store(),
+            size.disk_to_prepare().max(size.disk_for_store() + size.disk_to_run(settings)),
+        ),
+    };
+    let (least, available, free) = (floor(most_nodes), available_memory(), free_disk(root));
+    let known = |figure: Option<String>| figure.unwrap_or_else(|| "unknown".to_owned());
+    let rows = [
+        ("graph", graph),
+        ("memory floor", format!("{} MiB", least.div_ceil(MIB))),
+        ("full speed at", format!("about {} MiB", (least + shards).div_ceil(MIB))),
+        ("memory budget", budget.to_string()),
+        (
+            "memory free",
+            known(available.map(|(free, source)| format!("{} ({source})", bytes(free)))),
+        ),
+        ("threads", budget.threads(most_nodes).to_string()),
+        ("disk needed", format!("about {}", bytes(disk))),
+        ("disk free", known(free.map(|free| format!("{} for {}", bytes(free), root.display())))),
+    ];
+    let mut verdicts = Vec::new();
+    if budget.bytes < least {
+        verdicts.push(format!(
+            "The budget is too small; use --memory {}MiB or more.",
+            least.div_ceil(MIB)
+        ));
+    }
+    if available.is_some_and(|(free, _)| free < budget.bytes.max(least)) {
+        verdicts.push("Less memory is free than the job may take.".to_owned());
+    }
+    if free.is_some_and(|free| free < disk) {
+        verdicts.push("The disk looks too small.".to_owned());
+    }
+    if keeps_all_pairs(settings) && size.most_pairs.is_none() {
+        verdicts.push(
+            "--spill full can need far more disk; plan from a prepared store to see.".to_owned(),
+        );
+    }
+    if verdicts.is_empty() {
+        verdicts.push("The job fits.".to_owned());
+    }
+    format!("{}\n{}\n", labelled_lines(&rows), verdicts.join("\n"))
+}

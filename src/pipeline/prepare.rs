@@ -1,0 +1,205 @@
+//! Getting a store that can be trusted: the one given, the one from last time, or a new one.
+
+use std::path::Path;
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::engine::{Engine, Stop, temporary_folder};
+use super::lock::Lock;
+use super::plan::warn_of_small_disk;
+use super::results::{Record, Results};
+use super::settings::Settings;
+use super::source::{Source, check_apart};
+use super::stages::{PREPARE, StageId};
+use super::survey::Size;
+use crate::context::{Context, Tally};
+use crate::disk;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::Graph;
+use crate::report::figures;
+use crate::store::{self, Info, Store};
+
+/// A store whose files were checked, and which no other process replaces while this is held.
+pub struct Prepared {
+    pub store: Store,
+    pub record: Record,
+    _lock: Lock,
+}
+
+impl Prepared {
+    /// `folder` is where a store is built if one is needed.
+    pub fn obtain(
+        engine: &Engine,
+        source: &Source,
+        folder: &Path,
+        results: &Results,
+    ) -> Result<Self> {
+        engine.watch.begin_stage(PREPARE, Vec::new());
+        let fingerprint = match source {
+            Source::Files { fingerprint, .. } => fingerprint.as_str(),
+            Source::Store(_) | Source::Stream => "",
+        };
+        let id = StageId::new(PREPARE, &json!(fingerprint));
+        let prepared = engine.on_threads(0, || match source {
+            Source::Store(given) => {
+                Self::open(engine, given, &id).map_err(|error| match error.kind() {
+                    ErrorKind::Damaged => Error::new(
+                        error.kind(),
+                        format!("{error}; prepare the store again from its input"),
+                    ),
+                    _ => error,
+                })
+            }
+            Source::Stream => {
+                results.discard(&id)?;
+                engine.stop.set_reading_stream(true);
+                let built = Self::build(engine, fingerprint, folder, &id, results);
+                engine.stop.set_reading_stream(false);
+                built
+            }
+            Source::Files { text_bytes, .. } => {
+                if let Some(standing) = Self::reuse(engine, fingerprint, folder, &id, results)? {
+                    return Ok(standing);
+                }
+                if !results.scratch(&id).has_checkpoint() {
+                    warn_of_small_disk(
+                        engine,
+                        folder,
+                        Size::of_text(*text_bytes).disk_to_prepare(),
+                    );
+                }
+                Self::build(engine, fingerprint, folder, &id, results).or_else(|error| {
+                    if error.kind() != ErrorKind::Damaged {
+                        return Err(error);
+                    }
+                    engine.log().warn(format_args!("{error}; preparing the graph again"));
+                    results.discard(&id)?;
+                    Self::build(engine, fingerprint, folder, &id, results)
+                })
+            }
+        })?;
+        let info = prepared.store.info();
+        [&info.understood]
+            .into_iter()
+            .chain(&info.notices)
+            .for_each(|line| engine.log().note(line));
+        info.warnings.iter().for_each(|line| engine.log().warn(line));
+        Ok(prepared)
+    }
+
+    fn open(engine: &Engine, folder: &Path, id: &StageId) -> Result<Self> {
+        let started = Instant::now();
+        let lock = Lock::shared(folder, folder)?;
+        let store = Store::open(folder)?;
+        store.verify()?;
+        let counts = [("bytes_read", store.info().bytes), ("bytes_spilled", 0)];
+        let counts = counts.map(|(name, count)| (name.to_owned(), count)).into();
+        let tally = Tally { seconds: started.elapsed().as_secs_f64(), counts, ..Tally::default() };
+        Ok(Self { store, record: Record::new(id, tally, engine.watch.stage_peak()), _lock: lock })
+    }
+
+    fn reuse(
+        engine: &Engine,
+        fingerprint: &str,
+        folder: &Path,
+        id: &StageId,
+        results: &Results,
+    ) -> Result<Option<Self>> {
+        if !store::is_store(folder) {
+            return Ok(None);
+        }
+        match Self::open(engine, folder, id) {
+            Ok(mut standing) if standing.store.info().source == fingerprint => {
+                engine.log().note(format_args!("{PREPARE}: already done"));
+                results.scratch(id).clear()?;
+                match results.record(id) {
+                    Ok(Some(record)) => standing.record = record,
+                    _ => results.draft(id, &[], 0.0)?.commit(&standing.record)?,
+                }
+                return Ok(Some(standing));
+            }
+            Ok(_) => engine.log().note("the input has changed since its store was prepared"),
+            Err(error) if error.kind() == ErrorKind::Damaged => {
+                engine.log().warn(format_args!("{error}; preparing the graph again"));
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(None)
+    }
+
+    fn build(
+        engine: &Engine,
+        fingerprint: &str,
+        folder: &Path,
+        id: &StageId,
+        results: &Results,
+    ) -> Result<Self> {
+        disk::create_folder(folder)?;
+        let writing = Lock::exclusive(folder, folder)?;
+        if results.scratch(id).has_checkpoint() {
+            engine.log().note(format_args!("{PREPARE}: resuming from its checkpoint"));
+        }
+        let Settings { inputs, reading, .. } = engine.settings;
+        let context = engine.context(&results.scratch_folder(id), 0);
+        let settings = store::Settings::new(engine.budget.bytes, fingerprint.to_owned());
+        let built = Error::catch(|| store::prepare(inputs, reading, folder, &settings, &context));
+        let store = built.inspect_err(|error| {
+            // Nothing will resume from a stream, or from an input that has to be corrected.
+            if fingerprint.is_empty()
+                || error.kind() == ErrorKind::Input && !results.scratch(id).has_checkpoint()
+            {
+                let _ = results.discard(id);
+                let _ = std::fs::remove_dir(folder);
+            }
+        })?;
+        let record = Record::new(id, context.tally(), engine.watch.stage_peak());
+        results.draft(id, &[], 0.0)?.commit(&record)?;
+        results.scratch(id).clear()?;
+        let (info, time) = (store.info(), figures::seconds(record.tally.seconds));
+        let nodes = figures::counted(info.nodes.into(), "node", "nodes");
+        let edges = figures::counted(info.edges, "edge", "edges");
+        engine.log().note(format_args!("{PREPARE}: done in {time}, {nodes} and {edges}"));
+        drop(writing);
+        Ok(Self { store, record, _lock: Lock::shared(folder, folder)? })
+    }
+}
+
+/// Makes `folder` a store of the input, unless it is one already.
+pub fn prepare(settings: &Settings, folder: &Path, stop: &Stop) -> Result<Info> {
+    let source = Source::of(settings)?;
+    if let Source::Store(store) = &source {
+        return Err(Error::input(format!("{} is a prepared store already", store.display())));
+    }
+    check_apart(&settings.inputs, folder)?;
+    Engine::drive(settings, stop, |engine| {
+        let results = Results::new(folder);
+        let prepared = Prepared::obtain(engine, &source, folder, &results)?;
+        results
+            .list()
+            .iter()
+            .filter(|id| id.name() == PREPARE)
+            .try_for_each(|id| results.discard(id))?;
+        Ok(prepared.store.info().clone())
+    })
+}
+
+/// Runs `work` within the budget on the input's graph, which is prepared in a temporary folder
+/// unless it is a store. `task` names the work in the progress display.
+pub fn with_graph<T: Send>(
+    settings: &Settings,
+    stop: &Stop,
+    task: &str,
+    work: impl FnOnce(&Store, &Graph, &Context) -> Result<T> + Send,
+) -> Result<T> {
+    let source = Source::of(settings)?;
+    Engine::drive(settings, stop, |engine| {
+        let folder = temporary_folder()?;
+        let results = Results::new(folder.path());
+        let prepared = Prepared::obtain(engine, &source, &folder.path().join("graph"), &results)?;
+        let nodes = prepared.store.info().nodes;
+        engine.watch.begin_stage(task, Vec::new());
+        let context = engine.context(&folder.path().join("scratch"), nodes);
+        engine.on_threads(nodes, || work(&prepared.store, &prepared.store.graph()?, &context))
+    })
+}

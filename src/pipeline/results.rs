@@ -1,0 +1,185 @@
+//! What stages leave in `work/`: a result file once they are done, and a scratch folder until then.
+//!
+//! Both are named by the stage's key, so results for several settings lie side by side, and a
+//! result needs nothing else to vouch for it.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use bytemuck::Pod;
+use serde::{Deserialize, Serialize};
+
+use super::stages::StageId;
+use crate::context::Tally;
+use crate::disk::{self, AtomicFile, Kind, Reader, Scratch, Writer};
+use crate::error::{Error, Result};
+use crate::memory;
+use crate::partition::Measures;
+
+const KIND: Kind = Kind(*b"RSLT");
+const EXTENSION: &str = ".ffp";
+/// A quicker stage is cheaper to redo after a power cut than to compress and sync every time.
+const WORTH_SYNCING_SECONDS: f64 = 2.0;
+/// How many results for other settings each stage keeps.
+const SPARES: usize = 3;
+
+/// It follows the stage's array in the result file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record {
+    pub id: StageId,
+    pub tally: Tally,
+    pub peak_memory: u64,
+    /// Of the partition, if the stage ends in one.
+    pub measures: Option<Measures>,
+    pub lower_bound: Option<u64>,
+    pub warnings: Vec<String>,
+}
+
+impl Record {
+    pub fn new(id: &StageId, tally: Tally, peak_memory: u64) -> Self {
+        let (id, warnings) = (id.clone(), Vec::new());
+        Self { id, tally, peak_memory, measures: None, lower_bound: None, warnings }
+    }
+
+    pub fn edits(&self) -> Option<u64> {
+        self.measures.map(|measures| measures.edits)
+    }
+}
+
+/// A result file that still lacks its record.
+pub struct Draft {
+    writer: Writer,
+    durable: bool,
+}
+
+impl Draft {
+    pub fn commit(mut self, record: &Record) -> Result<()> {
+        self.writer.put_json(record)?;
+        if self.durable {
+            self.writer.finish().map(drop)
+        } else {
+            self.writer.finish_unsynced().map(drop)
+        }
+    }
+}
+
+pub struct Results {
+    folder: PathBuf,
+}
+
+impl Results {
+    pub fn new(folder: &Path) -> Self {
+        Self { folder: folder.to_owned() }
+    }
+
+    pub fn scratch_folder(&self, id: &StageId) -> PathBuf {
+        self.folder.join(id.to_string())
+    }
+
+    pub fn scratch(&self, id: &StageId) -> Scratch {
+        Scratch::new(&self.scratch_folder(id))
+    }
+
+    fn file(&self, id: &StageId) -> PathBuf {
+        self.folder.join(format!("{id}{EXTENSION}"))
+    }
+
+    /// `seconds` is what the stage took.
+    pub fn draft(&self, id: &StageId, array: &[u8], seconds: f64) -> Result<Draft> {
+        let durable = seconds >= WORTH_SYNCING_SECONDS;
+        let mut writer = Writer::create(&self.file(id), KIND)?;
+        writer.set_compression(durable);
+        writer.put_array(array)?;
+        Ok(Draft { writer, durable })
+    }
+
+    /// Checks the whole file, if there is one.
+    pub fn record(&self, id: &StageId) -> Result<Option<Record>> {
+        let path = self.file(id);
+        if !path.exists() {
+            return Ok(None);
+        }
+        let mut reader = Reader::open(&path, KIND)?;
+        let (bytes, mut skipped) = (reader.get::<u64>()? as usize, [0; 4096]);
+        for at in (0..bytes).step_by(skipped.len()) {
+            reader.get_bytes(&mut skipped[..(bytes - at).min(4096)])?;
+        }
+        let record: Record = reader.get_json()?;
+        if record.id == *id && reader.at_end()? {
+            Ok(Some(record))
+        } else {
+            Err(Error::damaged(&path, "it is another stage's result"))
+        }
+    }
+
+    pub fn array<T: Pod>(&self, id: &StageId) -> Result<Vec<T>> {
+        let mut reader = Reader::open(&self.file(id), KIND)?;
+        let mut items = memory::zeroed(reader.get::<u64>()? as usize / size_of::<T>());
+        reader.get_bytes(bytemuck::cast_slice_mut(&mut items))?;
+        Ok(items)
+    }
+
+    /// Every stage that has left something.
+    pub fn list(&self) -> BTreeSet<StageId> {
+        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let id = |name: &str| {
+            let name = name.strip_suffix(AtomicFile::PARTIAL_SUFFIX).unwrap_or(name);
+            StageId::parse(name.strip_suffix(EXTENSION).unwrap_or(name))
+        };
+        entries.filter_map(|entry| id(entry.file_name().to_str()?)).collect()
+    }
+
+    pub fn discard(&self, id: &StageId) -> Result<()> {
+        disk::remove_file(&self.file(id))?;
+        let partial = format!("{id}{EXTENSION}{}", AtomicFile::PARTIAL_SUFFIX);
+        disk::remove_file(&self.folder.join(partial))?;
+        self.scratch(id).clear()
+    }
+
+    /// Discards what other settings left, except for each stage's costliest few. So going back to
+    /// earlier settings finds the night's work still there.
+    pub fn prune(&self, current: &[StageId]) -> Result<()> {
+        let cost = |id: &StageId| match self.record(id) {
+            Ok(Some(record)) => Some(record.tally.seconds),
+            _ => self.scratch(id).has_checkpoint().then_some(f64::INFINITY),
+        };
+        let mut spares = Vec::new();
+        for id in self.list().into_iter().filter(|id| !current.contains(id)) {
+            match cost(&id) {
+                Some(seconds) => spares.push((id, seconds)),
+                None => self.discard(&id)?,
+            }
+        }
+        spares.sort_by(|a, b| a.0.name().cmp(b.0.name()).then(b.1.total_cmp(&a.1)));
+        let by_stage = spares.chunk_by(|a, b| a.0.name() == b.0.name());
+        by_stage.flat_map(|same| same.iter().skip(SPARES)).try_for_each(|(id, _)| self.discard(id))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::temporary_folder;
+
+    #[test]
+    fn pruning_keeps_the_current_the_costliest_the_resumable_and_the_users_files() {
+        let folder = temporary_folder();
+        let results = Results::new(folder.path());
+        let id = |seconds: u32| StageId::new("refine", &json!(seconds));
+        for seconds in [1, 2, 3, 30_000, 4] {
+            let tally = Tally { seconds: seconds.into(), ..Tally::default() };
+            let draft = results.draft(&id(seconds), bytemuck::bytes_of(&seconds), tally.seconds);
+            draft.unwrap().commit(&Record::new(&id(seconds), tally, 0)).unwrap();
+        }
+        results.scratch(&id(0)).save(|_| Ok(())).unwrap();
+        let notes = folder.path().join("refine-notes.ffp");
+        std::fs::write(&notes, "mine").unwrap();
+
+        results.prune(&[id(1)]).unwrap();
+        assert_eq!(results.list(), BTreeSet::from([0, 1, 4, 30_000].map(id)));
+        assert_eq!(results.array::<u32>(&id(30_000)).unwrap(), [30_000]);
+        assert!(notes.exists());
+    }
+}

@@ -1,0 +1,193 @@
+//! One job, from its input to communities, summary, report and exports.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::engine::Stop;
+use super::folder::{COMMUNITIES, Folder, REPORT, SUMMARY};
+use super::machine::Resident;
+use super::manifest::Origin;
+use super::prepare::Prepared;
+use super::results::Record;
+use super::runner::Runner;
+use super::settings::Settings;
+use super::stages::{self, Stage};
+use super::{fingerprint, job};
+use crate::error::{Error, Result};
+use crate::partition::{self, Measures};
+use crate::report::{self, Summary};
+
+/// How good a partition is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Score {
+    /// The number of communities, nodes that are alone included.
+    pub communities: u64,
+    /// Edges between communities, plus missing edges inside them.
+    pub edits: u64,
+    /// The share of node pairs that need no edit, if there are any pairs.
+    pub fp: Option<f64>,
+    /// Newman's modularity, if there are any edges.
+    pub modularity: Option<f64>,
+    /// With the `bound` setting, a number of edits that no partition goes below.
+    pub lower_bound: Option<u64>,
+}
+
+impl Score {
+    pub(super) fn new(measures: Measures, lower_bound: Option<u64>) -> Self {
+        let Measures { communities, edits, fp, modularity, .. } = measures;
+        Self { communities, edits, fp, modularity, lower_bound }
+    }
+}
+
+/// A finished job.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The folder that holds `communities.tsv` and the other outputs.
+    pub folder: PathBuf,
+    /// The score of those communities.
+    pub score: Score,
+}
+
+/// Runs or resumes a job, as `fastfp run` does, until it is done or `stop` is requested.
+///
+/// Progress goes to standard error unless the `quiet` setting is on. The memory budget counts
+/// only what the job holds, and not the rest of your program.
+pub fn run(settings: &Settings, stop: &Stop) -> Result<Outcome> {
+    let summary = run_job(settings, stop)?;
+    Ok(Outcome {
+        folder: settings.folder(),
+        score: Score::new(summary.measures, summary.lower_bound),
+    })
+}
+
+pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
+    if settings.is_sweep() {
+        return Err(Error::input(
+            "thresholds is a setting of `fastfp sweep`; a run takes threshold",
+        ));
+    }
+    let start = stages::fingerprint_of_start(settings)?;
+    let exports: Vec<_> = settings.exports.iter().map(|export| export.file_name()).collect();
+    let standard = [COMMUNITIES, SUMMARY, REPORT];
+    let outputs: Vec<_> = standard.into_iter().chain(exports.iter().map(String::as_str)).collect();
+    report::check_exports(&settings.exports, &settings.folder())?;
+
+    job::in_folder(settings, stop, &standard, |runner, prepared, folder| {
+        let info = prepared.store.info();
+        let stages = stages::of_job(info.digest, start, settings);
+        let records = runner.run(&stages)?;
+        let exported = json!([exports, settings.min_size, settings.fastfp.threshold]);
+        let key = fingerprint::of_value(&(info, &records, exported));
+        let origin = Origin::new(key, prepared, &stages);
+        folder.publish(origin, &outputs, runner.engine.log(), runner.results, |folder| {
+            write_outputs(runner, prepared, &stages, &records, folder)
+        })?;
+        report::read_summary(&folder.path(SUMMARY))
+    })
+}
+
+/// The last of the records that ends in a partition, and that partition's measures.
+pub fn final_partition(records: &[Record]) -> (&Record, Measures) {
+    let scored = records.iter().rev().find_map(|record| Some((record, record.measures?)));
+    scored.expect("every algorithm ends in a partition")
+}
+
+fn write_outputs(
+    runner: &mut Runner,
+    prepared: &Prepared,
+    stages: &[Stage],
+    records: &[Record],
+    folder: &Folder,
+) -> Result<()> {
+    let (engine, store, graph) = (runner.engine, &prepared.store, runner.graph);
+    let settings = engine.settings;
+    engine.stop.check()?;
+    engine.watch.begin_stage(stages::REPORT, Vec::new());
+    let id = stages::StageId::new(stages::REPORT, &json!(null));
+    runner.results.discard(&id)?;
+    let context = engine.context(&runner.results.scratch_folder(&id), graph.nodes());
+
+    let labels = partition::canonical(runner.labels(&final_partition(records).0.id)?);
+    partition::write(&folder.path(COMMUNITIES), store, &labels)?;
+    let kept = stages.iter().find(|stage| stage.keeps_spills());
+    let kept = kept.map(|stage| runner.results.scratch_folder(&stage.id));
+    let threshold = settings.fastfp.threshold;
+    let source =
+        report::Source { store, graph, labels: &labels, threshold, kept_pairs: kept.as_deref() };
+    report::export(&source, &settings.exports, settings.min_size, folder.root(), &context)?;
+
+    let own = Record::new(&id, context.tally(), engine.watch.stage_peak());
+    let mut summary = summarise(settings, prepared, records, &own);
+    report::write_html(
+        &folder.path(REPORT),
+        &summary,
+        folder.settings(),
+        store,
+        graph,
+        &labels,
+        &context,
+    )?;
+    summary = summarise(
+        settings,
+        prepared,
+        records,
+        &Record::new(&id, context.tally(), engine.watch.stage_peak()),
+    );
+    report::write_summary(&folder.path(SUMMARY), &summary)?;
+    engine.log().note(format_args!(
+        "{}: wrote {}",
+        stages::REPORT,
+        folder.path(COMMUNITIES).display()
+    ));
+    runner.results.discard(&id)
+}
+
+fn summarise(
+    settings: &Settings,
+    prepared: &Prepared,
+    records: &[Record],
+    own: &Record,
+) -> Summary {
+    let all = || [&prepared.record].into_iter().chain(records).chain([own]);
+    let info = prepared.store.info();
+    Summary {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        algorithm: settings.algorithm_name(),
+        measures: final_partition(records).1,
+        lower_bound: records.iter().find_map(|record| record.lower_bound),
+        self_loops: info.self_loops,
+        duplicate_edges: info.duplicate_edges,
+        seconds: all().map(|record| record.tally.seconds).sum(),
+        peak_memory_bytes: all()
+            .map(|record| record.peak_memory)
+            .fold(Resident::measure().peak, u64::max),
+        stages: all().flat_map(rows).collect(),
+        notices: [&info.understood].into_iter().chain(&info.notices).cloned().collect(),
+        warnings: info
+            .warnings
+            .iter()
+            .chain(all().flat_map(|record| &record.warnings))
+            .cloned()
+            .collect(),
+    }
+}
+
+/// Weighing and peeling take turns within one stage, and are shown as two.
+fn rows(record: &Record) -> Vec<report::Stage> {
+    let row = |name, tally, edits| report::Stage::new(name, tally, edits, Some(record.peak_memory));
+    let mut tally = record.tally.clone();
+    if record.id.name() != stages::PEEL {
+        return vec![row(record.id.name(), tally, record.edits())];
+    }
+    let micros = tally.counts.remove("weights_micros").unwrap_or(0);
+    let mut weights = tally.clone();
+    weights.seconds = (micros as f64 / 1e6).min(tally.seconds);
+    tally.seconds -= weights.seconds;
+    tally.counts = [("bytes_read", 0), ("bytes_spilled", 0)]
+        .map(|(name, count)| (name.to_owned(), count))
+        .into();
+    vec![row("weights", weights, None), row(stages::PEEL, tally, record.edits())]
+}

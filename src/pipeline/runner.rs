@@ -1,0 +1,220 @@
+//! Doing the stages that are not done yet, and saving each one's result.
+
+use super::engine::Engine;
+use super::results::{Record, Results};
+use super::stages::{Stage, StageId, Step};
+use crate::context::{Context, Controls};
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::Graph;
+use crate::report::figures;
+use crate::store::Store;
+use crate::{bound, fastfp, memory, partition, refine};
+
+#[derive(Default)]
+enum Output {
+    #[default]
+    Nothing,
+    Triangles(Vec<u64>),
+    Labels(Vec<u32>),
+    LowerBound(u64),
+}
+
+impl Output {
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Triangles(triangles) => bytemuck::cast_slice(triangles),
+            Self::Labels(labels) => bytemuck::cast_slice(labels),
+            Self::Nothing | Self::LowerBound(_) => &[],
+        }
+    }
+}
+
+pub struct Runner<'a> {
+    pub engine: &'a Engine<'a>,
+    /// `None` for a graph that is held in memory.
+    store: Option<&'a Store>,
+    pub graph: &'a Graph,
+    pub results: &'a Results,
+    /// The latest output, which spares the next stage from reading it back.
+    held: Option<(StageId, Output)>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        engine: &'a Engine<'a>,
+        store: Option<&'a Store>,
+        graph: &'a Graph,
+        results: &'a Results,
+    ) -> Self {
+        Self { engine, store, graph, results, held: None }
+    }
+
+    /// The record of each stage, from this attempt or an earlier one.
+    pub fn run(&mut self, stages: &[Stage]) -> Result<Vec<Record>> {
+        let mut records = Vec::<Record>::new();
+        for (at, stage) in stages.iter().enumerate() {
+            let later = stages[at + 1..].iter().map(|later| later.id.name().to_owned());
+            self.engine.watch.begin_stage(stage.id.name(), later.collect());
+            let (record, how) = match self.reuse(stage)? {
+                Some(record) => (record, "already done"),
+                None => (self.compute(stage, records.last())?, "done"),
+            };
+            if !stage.keeps_spills() {
+                self.results.scratch(&stage.id).clear()?;
+            }
+            self.announce(&record, how);
+            records.push(record);
+        }
+        Ok(records)
+    }
+
+    /// The partition that a finished stage ended in.
+    pub fn labels(&mut self, id: &StageId) -> Result<Vec<u32>> {
+        match self.take_held(id) {
+            Output::Labels(labels) => Ok(labels),
+            _ => self.results.array(id),
+        }
+    }
+
+    fn triangles(&mut self, id: &StageId) -> Result<Vec<u64>> {
+        match self.take_held(id) {
+            Output::Triangles(triangles) => Ok(triangles),
+            _ => self.results.array(id),
+        }
+    }
+
+    fn take_held(&mut self, id: &StageId) -> Output {
+        self.held.take().filter(|(held, _)| held == id).map(|held| held.1).unwrap_or_default()
+    }
+
+    fn reuse(&self, stage: &Stage) -> Result<Option<Record>> {
+        let checked = self.results.record(&stage.id).and_then(|record| {
+            if record.is_some() && stage.keeps_spills() {
+                self.results.scratch(&stage.id).verify()?;
+            }
+            Ok(record)
+        });
+        match checked {
+            Err(error) if error.kind() == ErrorKind::Damaged => {
+                self.engine.log().warn(format_args!("{error}; redoing {}", stage.id.name()));
+                self.results.discard(&stage.id).map(|()| None)
+            }
+            checked => checked,
+        }
+    }
+
+    fn compute(&mut self, stage: &Stage, before: Option<&Record>) -> Result<Record> {
+        self.engine.stop.check()?;
+        let (id, folder) = (&stage.id, self.results.scratch_folder(&stage.id));
+        if self.results.scratch(id).has_checkpoint() {
+            self.engine.log().note(format_args!("{}: resuming from its checkpoint", id.name()));
+        }
+        let input = match (&stage.step, before) {
+            (Step::Peel(_), Some(before)) => Output::Triangles(self.triangles(&before.id)?),
+            (Step::Merge | Step::Refine(_), Some(before)) => {
+                Output::Labels(self.labels(&before.id)?)
+            }
+            (Step::Refine(_), None) => Output::Labels((0..self.graph.nodes()).collect()),
+            _ => Output::Nothing,
+        };
+        self.held = None;
+        memory::release_free_pages();
+
+        let context = self.engine.context(&folder, self.graph.nodes());
+        let mut warnings = Vec::new();
+        let best_edits = before.and_then(Record::edits).unwrap_or(self.graph.edges());
+        let output =
+            Error::catch(|| self.step(&stage.step, input, best_edits, &context, &mut warnings))
+                .or_else(|error| {
+                    // If the store is sound, the damage is in the checkpoint or the spills.
+                    if error.kind() == ErrorKind::Damaged
+                        && self.store.is_none_or(|store| store.verify().is_ok())
+                    {
+                        self.results.discard(id)?;
+                    }
+                    Err(error)
+                })?;
+        memory::release_free_pages();
+
+        // A stop is not heeded from here on, as it would lose the work since the last checkpoint.
+        let scoring = Context::new(&folder, context.memory(), Controls::default());
+        let (draft, measures) = rayon::join(
+            || self.results.draft(id, output.bytes(), context.elapsed().as_secs_f64()),
+            || match &output {
+                Output::Labels(labels) => {
+                    partition::measure(self.graph, labels, &scoring).map(Some)
+                }
+                _ => Ok(None),
+            },
+        );
+        let record = Record {
+            measures: measures?,
+            lower_bound: if let Output::LowerBound(bound) = output { Some(bound) } else { None },
+            warnings,
+            ..Record::new(id, context.tally(), self.engine.watch.stage_peak())
+        };
+        draft?.commit(&record)?;
+        self.held = Some((id.clone(), output));
+        Ok(record)
+    }
+
+    fn step(
+        &self,
+        step: &Step,
+        input: Output,
+        best_edits: u64,
+        context: &Context,
+        warnings: &mut Vec<String>,
+    ) -> Result<Output> {
+        let graph = self.graph;
+        Ok(match (step, input) {
+            (Step::Triangles, _) => Output::Triangles(fastfp::count_triangles(graph, context)?),
+            (Step::Peel(params), Output::Triangles(triangles)) => {
+                Output::Labels(fastfp::peel(graph, triangles, params, context)?)
+            }
+            (Step::Merge, Output::Labels(labels)) => {
+                Output::Labels(fastfp::merge(graph, labels, context)?)
+            }
+            (Step::ReadStart(path), _) => {
+                let no_ids =
+                    || Error::input("a start file needs a graph with ids; run a job instead");
+                let (labels, mismatch) =
+                    partition::read(path, None, self.store.ok_or_else(no_ids)?, context)?;
+                *warnings = mismatch.warnings(path);
+                context.count("missing_nodes", mismatch.missing.count);
+                context.count("unknown_nodes", mismatch.unknown.count);
+                Output::Labels(labels)
+            }
+            (Step::FpGreed, _) => Output::Labels(refine::fpgreed(graph, context)?),
+            (Step::Refine(params), Output::Labels(start)) => {
+                Output::Labels(refine::refine(graph, start, params, context)?)
+            }
+            (&Step::Bound { effort }, _) => {
+                Output::LowerBound(bound::lower_bound(graph, best_edits, effort, context)?)
+            }
+            (Step::Peel(_) | Step::Merge | Step::Refine(_), _) => {
+                unreachable!("a stage follows the one that it works on")
+            }
+        })
+    }
+
+    fn announce(&self, record: &Record, how: &str) {
+        let log = self.engine.log();
+        record.warnings.iter().for_each(|line| log.warn(line));
+        let found = match (record.edits(), record.lower_bound) {
+            (Some(edits), _) => {
+                self.engine.watch.progress().set_best_edits(edits);
+                format!(", {}", figures::counted(edits, "edit", "edits"))
+            }
+            (None, Some(bound)) => {
+                format!(", at least {}", figures::counted(bound, "edit", "edits"))
+            }
+            (None, None) => String::new(),
+        };
+        let time = figures::seconds(record.tally.seconds);
+        log.note(format_args!("{}: {how} in {time}{found}", record.id.name()));
+        let counts = record.tally.counts.iter().map(|(name, count)| format!(", {name} {count}"));
+        let (counts, peak) = (counts.collect::<String>(), figures::bytes(record.peak_memory));
+        log.record(format_args!("{}: peak memory {peak}{counts}", record.id.name()));
+    }
+}

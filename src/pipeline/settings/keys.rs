@@ -1,0 +1,297 @@
+//! The table of settings. Flags, job files, `--help` and the recorded `job.toml` all come from it.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use clap::builder::PossibleValue;
+use toml::Value;
+
+use super::values::{Given, Parsed, duration_text, size_text, word, words};
+use super::{Algorithm, Settings, Start};
+use crate::fastfp::{CommonNeighbours, LOWEST_THRESHOLD, Spill};
+use crate::input::Format;
+use crate::report::Export;
+
+/// A command takes the flags of some of these groups, which are bits.
+pub mod group {
+    pub const OUTPUT: u8 = 1;
+    pub const READING: u8 = 2;
+    pub const SEARCH: u8 = 4;
+    pub const FASTFP: u8 = 8;
+    pub const SWEEP: u8 = 16;
+    pub const EXPORT: u8 = 32;
+    pub const RESOURCES: u8 = 64;
+    pub const CHECKPOINTS: u8 = 128;
+}
+
+pub enum Form {
+    /// A flag without a value, and the name and help of its opposite if it has one.
+    Switch(Option<(&'static str, &'static str)>),
+    /// A value, with its name in the help.
+    Text(&'static str),
+    /// The same, with commas between items. Its flag may be repeated.
+    List(&'static str),
+    /// A value that is one of a few words.
+    Words(&'static str, fn() -> Vec<PossibleValue>),
+}
+
+/// A setting as a job file gives it.
+#[derive(PartialEq)]
+pub enum Shown {
+    Absent,
+    Value(Value),
+    Path(PathBuf),
+}
+
+pub struct Key {
+    pub name: &'static str,
+    pub group: u8,
+    pub form: Form,
+    pub help: &'static str,
+    set: fn(&mut Settings, &Given) -> Parsed<()>,
+    pub(super) get: fn(&Settings) -> Shown,
+}
+
+impl Key {
+    pub fn named(name: &str) -> Parsed<&'static Self> {
+        KEYS.iter().find(|key| key.name == name).ok_or_else(|| {
+            let names = KEYS.iter().map(|key| key.name).chain(["input"]);
+            let nearest = names.map(|known| (strsim::jaro(name, known), known));
+            match nearest.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|near| near.0 > 0.8) {
+                Some((_, known)) => format!("unknown key `{name}`; did you mean `{known}`?"),
+                None => format!("unknown key `{name}`; keys are the flags of `fastfp run --help`"),
+            }
+        })
+    }
+
+    /// A relative path is taken from `base`.
+    pub fn apply(&self, settings: &mut Settings, value: &OsStr, base: &Path) -> Parsed<()> {
+        let text = value.to_string_lossy();
+        (self.set)(settings, &Given { text: text.trim(), path: &base.join(value) })
+            .map_err(|cause| format!("bad value `{text}` for {}: {cause}", self.name))
+    }
+}
+
+/// TOML's integers are signed.
+const LARGEST: u64 = i64::MAX as u64;
+
+fn shown(value: impl Into<Value>) -> Shown {
+    Shown::Value(value.into())
+}
+
+fn shown_if(value: Option<impl Into<Value>>) -> Shown {
+    value.map_or(Shown::Absent, shown)
+}
+
+fn shown_list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Shown {
+    shown_if(Some(Vec::from_iter(items)).filter(|items| !items.is_empty()))
+}
+
+pub static KEYS: &[Key] = &[
+    Key {
+        name: "out",
+        group: group::OUTPUT,
+        form: Form::Text("DIR"),
+        help: "The folder for results and checkpoints [default: out/NAME, after the input]",
+        set: |s, given| given.file().map(|folder| s.out = Some(folder)),
+        get: |_| Shown::Absent,
+    },
+    Key {
+        name: "thresholds",
+        group: group::SWEEP,
+        form: Form::List("T,..."),
+        help: "The thresholds to run fastFp at, such as 3,5,8,16",
+        set: |s, given| {
+            given.list(|item| item.whole(LOWEST_THRESHOLD..=LARGEST)).map(|all| s.thresholds = all)
+        },
+        get: |s| shown_list(s.thresholds.iter().map(|&threshold| threshold as i64)),
+    },
+    Key {
+        name: "export",
+        group: group::EXPORT,
+        form: Form::List("KIND,..."),
+        help: "Further outputs: csv, parquet, snap, table, threshold-graph, edits, subgraph-N",
+        set: |s, given| given.list(|item| item.text.parse()).map(|exports| s.exports = exports),
+        get: |s| shown_list(s.exports.iter().map(Export::to_string)),
+    },
+    Key {
+        name: "min-size",
+        group: group::EXPORT,
+        form: Form::Text("N"),
+        help: "Leave smaller communities out of the exports [default: 1]",
+        set: |s, given| given.whole(1..=u32::MAX).map(|size| s.min_size = size),
+        get: |s| shown_if((s.min_size > 1).then_some(s.min_size)),
+    },
+    Key {
+        name: "algorithm",
+        group: group::SEARCH,
+        form: Form::Words("NAME", words::<Algorithm>),
+        help: "The algorithm [default: refined]",
+        set: |s, given| given.choice().map(|algorithm| s.algorithm = algorithm),
+        get: |s| shown(s.algorithm_name()),
+    },
+    Key {
+        name: "threshold",
+        group: group::SEARCH,
+        form: Form::Text("T"),
+        help: "The least weight of a pair that fastFp uses, from 3 [default: 3]",
+        set: |s, given| {
+            given.whole(LOWEST_THRESHOLD..=LARGEST).map(|threshold| s.fastfp.threshold = threshold)
+        },
+        get: |s| shown(s.fastfp.threshold as i64),
+    },
+    Key {
+        name: "common-neighbours",
+        group: group::FASTFP,
+        form: Form::Words("GRAPH", words::<CommonNeighbours>),
+        help: "The graph in which fastFp finds a pair's common neighbours [default: threshold]",
+        set: |s, given| given.choice().map(|graph| s.fastfp.common_neighbours = graph),
+        get: |s| shown(word(&s.fastfp.common_neighbours)),
+    },
+    Key {
+        name: "spill",
+        group: group::FASTFP,
+        form: Form::Words("MODE", words::<Spill>),
+        help: "How much of the threshold graph fastFp writes to disk [default: pruned]",
+        set: |s, given| given.choice().map(|spill| s.fastfp.spill = spill),
+        get: |s| shown(word(&s.fastfp.spill)),
+    },
+    Key {
+        name: "start",
+        group: group::SEARCH,
+        form: Form::Text("fastfp|singletons|FILE"),
+        help: "The partition that refinement starts from [default: fastfp]",
+        set: |s, given| {
+            s.start = match given {
+                _ if given.is("fastfp") => Start::FastFp,
+                _ if given.is("singletons") => Start::Singletons,
+                _ => Start::File(given.file()?),
+            };
+            Ok(())
+        },
+        get: |s| match &s.start {
+            Start::FastFp => shown("fastfp"),
+            Start::Singletons => shown("singletons"),
+            Start::File(path) => Shown::Path(path.clone()),
+        },
+    },
+    Key {
+        name: "effort",
+        group: group::SEARCH,
+        form: Form::Text("N"),
+        help: "Scales the work of refinement and of the bound, reproducibly [default: 1]",
+        set: |s, given| {
+            let effort = given.number(|n| n > 0.0 && n <= 1e6, "above 0 and at most 1000000");
+            effort.map(|effort| s.refine.effort = effort)
+        },
+        get: |s| shown(s.refine.effort),
+    },
+    Key {
+        name: "time-limit",
+        group: group::SEARCH,
+        form: Form::Text("TIME"),
+        help: "Refine for this long instead, such as 10m or 8h; `none` undoes a job file's limit",
+        set: |s, given| {
+            s.refine.time_limit = if given.is("none") { None } else { Some(given.duration()?) };
+            Ok(())
+        },
+        get: |s| shown_if(s.refine.time_limit.map(duration_text)),
+    },
+    Key {
+        name: "seed",
+        group: group::SEARCH,
+        form: Form::Text("S"),
+        help: "The seed of refinement's random choices [default: 0]",
+        set: |s, given| given.whole(0..=u64::MAX).map(|seed| s.refine.seed = seed),
+        get: |s| i64::try_from(s.refine.seed).map_or(shown(s.refine.seed.to_string()), shown),
+    },
+    Key {
+        name: "resolution",
+        group: group::SEARCH,
+        form: Form::Text("R"),
+        help: "The density that refinement asks of a community; lower gives larger ones \
+               [default: 0.5, which maximises fp]",
+        set: |s, given| {
+            let resolution = given.number(|r| r > 0.0 && r < 1.0, "above 0 and below 1");
+            resolution.map(|resolution| s.refine.resolution = resolution)
+        },
+        get: |s| shown(s.refine.resolution),
+    },
+    Key {
+        name: "bound",
+        group: group::SEARCH,
+        form: Form::Switch(Some(("no-bound", "Prove no bound, whatever the job file says"))),
+        help: "Also prove a lower bound on the edits of any partition",
+        set: |s, given| given.switch().map(|bound| s.bound = bound),
+        get: |s| shown(s.bound),
+    },
+    Key {
+        name: "format",
+        group: group::READING,
+        form: Form::Words("FORMAT", words::<Format>),
+        help: "The graph's format [default: detected]",
+        set: |s, given| given.choice().map(|format| s.reading.format = Some(format)),
+        get: |s| shown_if(s.reading.format.as_ref().map(word)),
+    },
+    Key {
+        name: "columns",
+        group: group::READING,
+        form: Form::Text("A,B"),
+        help: "The columns of an edge's two ends, by name or by number from 1 [default: detected]",
+        set: |s, given| {
+            let columns = given.list(|item| Ok(item.text.to_owned()))?.try_into();
+            let expected = "expected two different columns, such as 1,2 or from,to";
+            s.reading.columns = Some(columns.map_err(|_| expected)?);
+            Ok(())
+        },
+        get: |s| shown_list(s.reading.columns.clone().into_iter().flatten()),
+    },
+    Key {
+        name: "header",
+        group: group::READING,
+        form: Form::Switch(Some(("no-header", "The first row is an edge"))),
+        help: "The first row names the columns [default: detected]",
+        set: |s, given| given.switch().map(|header| s.reading.header = Some(header)),
+        get: |s| shown_if(s.reading.header),
+    },
+    Key {
+        name: "nodes",
+        group: group::READING,
+        form: Form::Text("FILE"),
+        help: "A list of nodes to add, whether or not an edge touches them",
+        set: |s, given| given.file().map(|file| s.reading.nodes_file = Some(file)),
+        get: |s| s.reading.nodes_file.clone().map_or(Shown::Absent, Shown::Path),
+    },
+    Key {
+        name: "memory",
+        group: group::RESOURCES,
+        form: Form::Text("SIZE"),
+        help: "The most memory to hold, such as 2GiB [default: three quarters of what is available]",
+        set: |s, given| given.size().map(|bytes| s.memory = Some(bytes)),
+        get: |s| shown_if(s.memory.map(size_text)),
+    },
+    Key {
+        name: "threads",
+        group: group::RESOURCES,
+        form: Form::Text("N"),
+        help: "The most threads to work on [default: one a processor]",
+        set: |s, given| given.whole(1..=4096).map(|threads| s.threads = Some(threads)),
+        get: |s| shown_if(s.threads.map(|threads| threads as i64)),
+    },
+    Key {
+        name: "checkpoint-every",
+        group: group::CHECKPOINTS,
+        form: Form::Text("TIME"),
+        help: "About the most work that a kill may cost [default: 5m]",
+        set: |s, given| given.duration().map(|every| s.checkpoint_every = every),
+        get: |s| shown(duration_text(s.checkpoint_every)),
+    },
+    Key {
+        name: "quiet",
+        group: group::RESOURCES,
+        form: Form::Switch(None),
+        help: "Show warnings and errors, but no progress",
+        set: |s, given| given.switch().map(|quiet| s.quiet = quiet),
+        get: |_| Shown::Absent,
+    },
+];

@@ -1,0 +1,181 @@
+//! What is to be done? Flags, job files and library calls all fill in one [`Settings`].
+
+mod file;
+mod keys;
+#[cfg(test)]
+mod tests;
+mod values;
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::error::{Error, Result};
+use crate::fastfp::{self, CommonNeighbours, Spill};
+use crate::report::Export;
+use crate::{input, refine};
+
+pub use keys::{Form, KEYS, Key, group};
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[value(rename_all = "lower")]
+pub enum Algorithm {
+    /// fastFp, then refinement: the fewest edits
+    Refined,
+    /// The paper's fastFp alone
+    FastFp,
+    /// The paper's greedy algorithm
+    FpGreed,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Start {
+    FastFp,
+    Singletons,
+    File(PathBuf),
+}
+
+/// The settings of a job. Each is checked as it is set.
+///
+/// ```
+/// let settings = fastfp::Settings::new().set("effort", 4)?.set("memory", "512MiB")?;
+/// assert!(settings.set("threshold", 2).is_err());
+/// # Ok::<(), fastfp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub(crate) job_file: Option<PathBuf>,
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) out: Option<PathBuf>,
+    pub(crate) reading: input::Options,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) fastfp: fastfp::Params,
+    pub(crate) start: Start,
+    pub(crate) refine: refine::Params,
+    pub(crate) bound: bool,
+    pub(crate) exports: Vec<Export>,
+    pub(crate) min_size: u32,
+    /// Only a sweep has any.
+    pub(crate) thresholds: Vec<u64>,
+    pub(crate) memory: Option<u64>,
+    pub(crate) threads: Option<usize>,
+    pub(crate) checkpoint_every: Duration,
+    pub(crate) quiet: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            job_file: None,
+            inputs: Vec::new(),
+            out: None,
+            reading: input::Options::default(),
+            algorithm: Algorithm::Refined,
+            fastfp: fastfp::Params {
+                threshold: fastfp::LOWEST_THRESHOLD,
+                common_neighbours: CommonNeighbours::Threshold,
+                spill: Spill::Pruned,
+            },
+            start: Start::FastFp,
+            refine: refine::Params { effort: 1.0, time_limit: None, seed: 0, resolution: 0.5 },
+            bound: false,
+            exports: Vec::new(),
+            min_size: 1,
+            thresholds: Vec::new(),
+            memory: None,
+            threads: None,
+            checkpoint_every: Duration::from_mins(5),
+            quiet: false,
+        }
+    }
+}
+
+impl Settings {
+    /// The defaults of `fastfp run`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads a TOML job file. Its paths are relative to the file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        file::read(path.as_ref())
+    }
+
+    /// Adds a graph file, a folder of parts or a prepared store to the input.
+    pub fn input(mut self, path: impl Into<PathBuf>) -> Self {
+        self.inputs.push(path.into());
+        self
+    }
+
+    /// Sets the job's folder.
+    pub fn out(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.out = Some(folder.into());
+        self
+    }
+
+    /// Sets what the flag `--KEY` of `fastfp run` sets. A switch takes `true` or `false`.
+    pub fn set(mut self, key: &str, value: impl ToString) -> Result<Self> {
+        let value = value.to_string();
+        Key::named(key)
+            .and_then(|key| key.apply(&mut self, OsStr::new(&value), Path::new("")))
+            .map_err(Error::input)?;
+        Ok(self)
+    }
+
+    /// As a job file to be kept in `folder`.
+    pub(crate) fn to_text(&self, folder: &Path) -> String {
+        file::text(self, folder)
+    }
+
+    /// Reads what [`Self::to_text`] gave, as if from the file `path`.
+    pub(crate) fn from_text(text: &str, path: &Path) -> Result<Self> {
+        file::parse(text, path)
+    }
+
+    /// The job's folder, which by default is named after the job file or the first input.
+    pub(crate) fn folder(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| {
+            let named_after = self.job_file.as_ref().or(self.inputs.first());
+            let name = named_after.and_then(|path| path.file_name()).unwrap_or_default();
+            let name = name.to_string_lossy();
+            let name = match name.split('.').find(|part| !part.is_empty()) {
+                Some("-") => "stdin",
+                name => name.unwrap_or("job"),
+            };
+            let beside = self.job_file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+            let suffix = if self.is_sweep() { "-sweep" } else { "" };
+            beside.join("out").join(format!("{name}{suffix}"))
+        })
+    }
+
+    pub(crate) fn is_sweep(&self) -> bool {
+        !self.thresholds.is_empty()
+    }
+
+    pub(crate) fn runs_fastfp(&self) -> bool {
+        self.algorithm == Algorithm::FastFp || self.refines() && self.start == Start::FastFp
+    }
+
+    pub(crate) fn refines(&self) -> bool {
+        self.algorithm == Algorithm::Refined
+    }
+
+    pub(crate) fn algorithm_name(&self) -> String {
+        values::word(&self.algorithm)
+    }
+
+    /// The settings that were changed but that nothing in this job reads.
+    pub(crate) fn without_effect(&self) -> Vec<&'static str> {
+        let is_read = |key: &Key| match key.name {
+            "threshold" => self.runs_fastfp() || self.exports.contains(&Export::ThresholdGraph),
+            "common-neighbours" | "spill" => self.runs_fastfp(),
+            "effort" => self.bound || self.refines() && self.refine.time_limit.is_none(),
+            "start" | "time-limit" | "seed" | "resolution" => self.refines(),
+            "min-size" => !self.exports.is_empty(),
+            _ => true,
+        };
+        let defaults = Self::default();
+        let unread = KEYS.iter().filter(|key| !is_read(key));
+        unread.filter(|key| (key.get)(self) != (key.get)(&defaults)).map(|key| key.name).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! What kind of input a job has, and how to know it again.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::fingerprint;
+use super::settings::Settings;
+use crate::error::{Error, Result};
+use crate::{input, store};
+
+pub enum Source {
+    Store(PathBuf),
+    Files {
+        /// Of the files and of how they are read.
+        fingerprint: String,
+        /// Their size as text, roughly.
+        text_bytes: u64,
+    },
+    /// Standard input or a pipe, which cannot be told from last time's without reading it.
+    Stream,
+}
+
+impl Source {
+    pub fn of(settings: &Settings) -> Result<Self> {
+        match (&settings.inputs[..], settings.inputs.iter().find(|path| store::is_store(path))) {
+            ([], _) => Err(Error::input(match &settings.job_file {
+                Some(file) => format!("{} names no graph; add input = \"FILE\"", file.display()),
+                None => "no input was given".to_owned(),
+            })),
+            ([_], Some(store)) => Ok(Self::Store(store.clone())),
+            (_, Some(store)) => Err(Error::input(format!(
+                "{} is a prepared store, which cannot be combined with other inputs",
+                store.display()
+            ))),
+            (inputs, None) => Self::of_files(inputs, &settings.reading),
+        }
+    }
+
+    fn of_files(inputs: &[PathBuf], reading: &input::Options) -> Result<Self> {
+        let files = input::list_files(inputs, reading)?;
+        let (mut prints, mut text_bytes, mut is_stream) = (Vec::new(), 0, false);
+        for file in &files {
+            if file == Path::new("-") {
+                if std::io::stdin().is_terminal() {
+                    return Err(Error::input("`-` reads standard input, but nothing is piped in"));
+                }
+                is_stream = true;
+                continue;
+            }
+            let fault = |cause| Error::input(format!("cannot read {}: {cause}", file.display()));
+            let status = file.metadata().map_err(fault)?;
+            is_stream |= !status.is_file();
+            if status.is_file() {
+                let name = file.file_name().unwrap_or_default().to_string_lossy();
+                prints.push((name, fingerprint::of_input(file).map_err(fault)?));
+                text_bytes += status.len() * expansion(file);
+            }
+        }
+        let how =
+            json!([reading.format, reading.columns, reading.header, reading.nodes_file.is_some()]);
+        let fingerprint = format!("{:016x}", fingerprint::of_value(&(prints, how)));
+        Ok(if is_stream { Self::Stream } else { Self::Files { fingerprint, text_bytes } })
+    }
+}
+
+/// A guess from the name is enough for a warning about the disk.
+fn expansion(file: &Path) -> u64 {
+    let packed = ["gz", "bz2", "xz", "zst", "zip", "parquet"];
+    if file.extension().is_some_and(|end| packed.iter().any(|packed| end == *packed)) {
+        3
+    } else {
+        1
+    }
+}
+
+/// What is written in an input folder would be read as input the next time.
+pub fn check_apart(inputs: &[PathBuf], out: &Path) -> Result<()> {
+    let is_input = |out: PathBuf| {
+        inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == out))
+    };
+    if out.canonicalize().is_ok_and(is_input) {
+        return Err(Error::input(format!("{} is the input; choose another --out", out.display())));
+    }
+    Ok(())
+}

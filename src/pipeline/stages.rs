@@ -1,0 +1,126 @@
+//! The stages that settings call for, each named after everything that its result depends on.
+
+use std::fmt::{self, Display};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::fingerprint;
+use super::settings::{Algorithm, Settings, Start};
+use crate::error::{Error, Result};
+use crate::fastfp::{self, CommonNeighbours, Spill};
+use crate::refine;
+
+pub const PREPARE: &str = "prepare";
+pub const PEEL: &str = "peel";
+pub const REPORT: &str = "report";
+const NAMES: [&str; 9] =
+    [PREPARE, "triangles", PEEL, "merge", "start", "fpgreed", "refine", "bound", REPORT];
+
+/// A stage's name and key, which is also its name on disk. The budget and threads are in no key.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct StageId(String);
+
+impl StageId {
+    pub fn new(name: &str, depends_on: &Value) -> Self {
+        debug_assert!(NAMES.contains(&name));
+        Self(format!("{name}-{:016x}", fingerprint::of_value(depends_on)))
+    }
+
+    /// Accepts only what [`Self::new`] can give.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (name, key) = text.split_once('-')?;
+        let is_key = key.len() == 16 && key.bytes().all(|digit| digit.is_ascii_hexdigit());
+        (NAMES.contains(&name) && is_key).then(|| Self(text.to_owned()))
+    }
+
+    pub fn name(&self) -> &str {
+        self.0.split('-').next().unwrap_or_default()
+    }
+}
+
+impl Display for StageId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[derive(Clone)]
+pub enum Step {
+    Triangles,
+    Peel(fastfp::Params),
+    Merge,
+    ReadStart(PathBuf),
+    FpGreed,
+    Refine(refine::Params),
+    Bound { effort: f64 },
+}
+
+/// A stage works on the result of the one before it in its list.
+#[derive(Clone)]
+pub struct Stage {
+    pub id: StageId,
+    pub step: Step,
+}
+
+impl Stage {
+    fn new(name: &str, step: Step, depends_on: Value) -> Self {
+        Self { id: StageId::new(name, &depends_on), step }
+    }
+
+    /// Whether its scratch folder holds the whole threshold graph, and so outlives it.
+    pub fn keeps_spills(&self) -> bool {
+        matches!(&self.step, Step::Peel(params) if params.spill == Spill::Full)
+    }
+}
+
+/// `graph` is the store's digest.
+pub fn of_fastfp(graph: u64, params: fastfp::Params) -> Vec<Stage> {
+    let communities =
+        json!([graph, params.threshold, params.common_neighbours == CommonNeighbours::Input]);
+    let spills = json!([communities, params.spill == Spill::Full]);
+    vec![
+        Stage::new("triangles", Step::Triangles, json!(graph)),
+        Stage::new(PEEL, Step::Peel(params), spills),
+        Stage::new("merge", Step::Merge, communities),
+    ]
+}
+
+/// The stages between preparing and reporting. `start` is from [`fingerprint_of_start`].
+pub fn of_job(graph: u64, start: u64, settings: &Settings) -> Vec<Stage> {
+    let mut stages = match (settings.algorithm, &settings.start) {
+        (Algorithm::FpGreed, _) => vec![Stage::new("fpgreed", Step::FpGreed, json!(graph))],
+        (Algorithm::FastFp, _) | (_, Start::FastFp) => of_fastfp(graph, settings.fastfp),
+        (_, Start::Singletons) => Vec::new(),
+        (_, Start::File(path)) => {
+            vec![Stage::new("start", Step::ReadStart(path.clone()), json!([graph, start]))]
+        }
+    };
+    let params = settings.refine;
+    if settings.refines() {
+        let work = params.time_limit.map_or(json!(params.effort), |limit| json!(limit));
+        let start = stages.last().map(|stage| &stage.id);
+        let depends_on = json!([graph, start, work, params.seed, params.resolution]);
+        stages.push(Stage::new("refine", Step::Refine(params), depends_on));
+    }
+    if settings.bound {
+        // The best edits only let the search stop at the optimum, so they are no part of the key.
+        let effort = params.effort;
+        stages.push(Stage::new("bound", Step::Bound { effort }, json!([graph, effort])));
+    }
+    stages
+}
+
+/// Of the start file's content, or zero without one.
+pub fn fingerprint_of_start(settings: &Settings) -> Result<u64> {
+    let (Start::File(path), true) = (&settings.start, settings.refines()) else { return Ok(0) };
+    let fault = |cause: &dyn Display| {
+        let expected = "start is fastfp, singletons or a partition file";
+        Error::input(format!("cannot read {}: {cause}; {expected}", path.display()))
+    };
+    if !path.metadata().map_err(|cause| fault(&cause))?.is_file() {
+        return Err(fault(&"it is not a regular file"));
+    }
+    fingerprint::of_content(path).map_err(|cause| fault(&cause))
+}

@@ -1,0 +1,168 @@
+//! How big a graph is, exactly or by estimate, and how much disk a job on it takes.
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::engine::Engine;
+use super::settings::Settings;
+use crate::context::worker_count;
+use crate::error::Result;
+use crate::fastfp::Spill;
+use crate::graph::Graph;
+use crate::input::{CHUNK_BYTES, Id, Input, Sink};
+
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub nodes: u64,
+    pub edges: u64,
+    /// The most pairs that the threshold graph can have, if that is known and matters.
+    pub most_pairs: Option<u64>,
+}
+
+impl Size {
+    /// From the size of a typical edge list, without reading it.
+    pub fn of_text(bytes: u64) -> Self {
+        Self { nodes: bytes / 100, edges: bytes / 14, most_pairs: None }
+    }
+
+    pub fn of_graph(graph: &Graph, settings: &Settings) -> Self {
+        // A pair that is not an edge needs two common neighbours to reach the lowest threshold.
+        let most_pairs = keeps_all_pairs(settings).then(|| {
+            let pairs = |count: u32| u64::from(count) * u64::from(count.saturating_sub(1)) / 2;
+            let wedges = (0..graph.nodes()).map(|node| pairs(graph.degree(node)));
+            (wedges.fold(0, u64::saturating_add) / 2 + graph.edges()).min(pairs(graph.nodes()))
+        });
+        Self { nodes: graph.nodes().into(), edges: graph.edges(), most_pairs }
+    }
+
+    /// Reads the input once and writes nothing. Nodes are estimated, and repeated edges count.
+    pub fn of_input(engine: &Engine) -> Result<Self> {
+        let (Settings { inputs, reading, .. }, memory) =
+            (engine.settings, engine.budget.for_stage(0));
+        let mut input = Input::open(inputs, reading, memory)?;
+        let mut counters = vec![Counter::new(); worker_count(memory / 4, 2 * CHUNK_BYTES as u64)];
+        let progress = engine.watch.progress();
+        progress.begin("counting", "edges", 0, None);
+        loop {
+            let chunks = std::iter::from_fn(|| input.next_chunk().transpose());
+            let chunks = chunks.take(counters.len()).collect::<Result<Vec<_>>>()?;
+            let is_last = chunks.len() < counters.len();
+            let parsed = chunks
+                .into_par_iter()
+                .zip(&mut counters)
+                .map(|(chunk, counter)| chunk.parse(counter));
+            parsed.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+            progress.set(counters.iter().map(|counter| counter.edges).sum());
+            if is_last {
+                break;
+            }
+        }
+        input.finish()?;
+        let all = counters.into_iter().fold(Counter::new(), Counter::joined);
+        Ok(Self { nodes: all.distinct_ids(), edges: all.edges, most_pairs: None })
+    }
+
+    pub fn disk_for_store(&self) -> u64 {
+        5 * self.edges + 8 * self.nodes
+    }
+
+    /// The store, and the edges on their way through the sort.
+    pub fn disk_to_prepare(&self) -> u64 {
+        self.disk_for_store() + 16 * self.edges
+    }
+
+    /// Results, checkpoints, spills and outputs.
+    pub fn disk_to_run(&self, settings: &Settings) -> u64 {
+        let pruned = if settings.runs_fastfp() { self.edges } else { 0 };
+        let copies = settings.thresholds.len().max(1) as u64;
+        let pairs = self.most_pairs.map_or(pruned, |pairs| pairs.saturating_mul(copies));
+        pairs.saturating_mul(6).saturating_add(64 * self.nodes)
+    }
+}
+
+pub fn keeps_all_pairs(settings: &Settings) -> bool {
+    settings.runs_fastfp() && settings.fastfp.spill == Spill::Full
+}
+
+/// Counts edges, and distinct ids by HyperLogLog, whose standard error at this size is 0.4%.
+#[derive(Clone)]
+struct Counter {
+    edges: u64,
+    declared: u64,
+    registers: Vec<u8>,
+}
+
+impl Counter {
+    const INDEX_BITS: u32 = 16;
+
+    fn new() -> Self {
+        Self { edges: 0, declared: 0, registers: vec![0; 1 << Self::INDEX_BITS] }
+    }
+
+    fn see(&mut self, id: Id) {
+        let hash = match id {
+            Id::Number(number) => xxh3_64(&number.to_le_bytes()),
+            Id::Text(text) => xxh3_64(text.as_bytes()),
+        };
+        let register = &mut self.registers[(hash >> (64 - Self::INDEX_BITS)) as usize];
+        *register = (*register).max(1 + (hash << Self::INDEX_BITS).leading_zeros() as u8);
+    }
+
+    fn joined(mut self, other: Self) -> Self {
+        self.registers
+            .iter_mut()
+            .zip(other.registers)
+            .for_each(|(own, other)| *own = other.max(*own));
+        Self {
+            edges: self.edges + other.edges,
+            declared: self.declared.max(other.declared),
+            ..self
+        }
+    }
+
+    fn distinct_ids(&self) -> u64 {
+        let count = self.registers.len() as f64;
+        let sum: f64 = self.registers.iter().map(|&rank| (-f64::from(rank)).exp2()).sum();
+        let empty = self.registers.iter().filter(|&&rank| rank == 0).count() as f64;
+        let estimate = match 0.7213 * count * count / sum {
+            // While many registers are empty, their number says more.
+            raw if raw < 3.0 * count && empty > 0.0 => count * (count / empty).ln(),
+            raw => raw,
+        };
+        self.declared.max(estimate.round() as u64)
+    }
+}
+
+impl Sink for Counter {
+    fn edge(&mut self, from: Id, to: Id) {
+        self.edges += 1;
+        self.see(from);
+        self.see(to);
+    }
+
+    fn node(&mut self, id: Id, _: Option<&str>) {
+        self.see(id);
+    }
+
+    fn nodes(&mut self, ids: RangeInclusive<u64>) {
+        self.declared = self.declared.max(ids.end() - ids.start() + 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_are_counted_within_two_percent_across_workers() {
+        for ids in [34, 10_000, 200_000, 1_000_000] {
+            let (mut first, mut second) = (Counter::new(), Counter::new());
+            (0..ids * 2 / 3).for_each(|id| first.see(Id::Number(7 * id)));
+            (ids / 3..ids).for_each(|id| second.see(Id::Number(7 * id)));
+            let found = first.joined(second).distinct_ids();
+            assert!(found.abs_diff(ids) <= ids / 50, "{found} for {ids}");
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Lines for standard error and `run.log`, and the bar beneath them on a terminal.
+//!
+//! A line that cannot be written is dropped: a closed terminal or pipe must not spoil a job.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::SystemTime;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Status;
+use crate::error::{Error, Result};
+
+const BAR_STEPS: u64 = 1000;
+
+pub struct Log {
+    quiet: bool,
+    file: OnceLock<File>,
+    /// Hidden unless standard error is a terminal.
+    bar: ProgressBar,
+}
+
+impl Log {
+    pub(super) fn new(quiet: bool) -> Self {
+        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
+        let style = ProgressStyle::with_template("{prefix} [{bar:16}] {wide_msg}");
+        bar.set_style(style.expect("the template is valid").progress_chars("=> "));
+        Self { quiet, file: OnceLock::new(), bar }
+    }
+
+    /// From now on, lines are also added to this file with their time.
+    pub fn append_to(&self, path: &Path) -> Result<()> {
+        let file = File::options().append(true).create(true).open(path);
+        let _ = self.file.set(file.map_err(|cause| Error::io("write", path, cause))?);
+        Ok(())
+    }
+
+    /// For the file alone.
+    pub fn record(&self, line: impl Display) {
+        if let Some(mut file) = self.file.get() {
+            let now = humantime::format_rfc3339_millis(SystemTime::now());
+            let _ = file.write_all(format!("{now} {line}\n").as_bytes());
+        }
+    }
+
+    pub fn note(&self, line: impl Display) {
+        if self.quiet { self.record(line) } else { self.say(line) }
+    }
+
+    /// Shown even by a quiet job.
+    pub fn warn(&self, line: impl Display) {
+        self.say(format_args!("warning: {line}"));
+    }
+
+    fn say(&self, line: impl Display) {
+        self.record(&line);
+        let _ = self.bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+    }
+
+    pub(super) fn progress_line(&self, status: &Status) {
+        let line = format!("{}: {status}", status.stage);
+        if self.bar.is_hidden() { self.note(line) } else { self.record(line) }
+    }
+
+    pub(super) fn show_bar(&self, status: &Status) {
+        if !self.bar.is_hidden() {
+            self.bar.set_prefix(status.stage.clone());
+            self.bar.set_position((status.share_done().unwrap_or(0.0) * BAR_STEPS as f64) as u64);
+            self.bar.set_message(status.to_string());
+        }
+    }
+
+    pub(super) fn clear_bar(&self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,117 @@
+//! Where a job has got to, as the log shows it and as other processes read it.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::context::Snapshot;
+use crate::disk::AtomicFile;
+use crate::report::figures;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Status {
+    pub stage: String,
+    pub later: Vec<String>,
+    task: String,
+    unit: String,
+    done: u64,
+    total: Option<u64>,
+    per_second: Option<f64>,
+    pub best_edits: Option<u64>,
+    /// The stop or failure that ended the last attempt.
+    pub ended_by: Option<String>,
+}
+
+impl Status {
+    pub fn at(stage: &str) -> Self {
+        Self { stage: stage.to_owned(), ..Self::default() }
+    }
+
+    /// The file is only advice, so one that cannot be read is as good as none.
+    pub fn read(file: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(file).ok()?).ok()
+    }
+
+    pub(super) fn write(&self, path: &Path) {
+        let text = serde_json::to_vec(self).expect("a status has string keys");
+        let _ = AtomicFile::create(path).and_then(|mut file| {
+            file.put(&text)?;
+            file.commit_unsynced()
+        });
+    }
+
+    pub(super) fn update(&mut self, snapshot: &Snapshot, per_second: Option<f64>) {
+        self.task = snapshot.task.to_owned();
+        self.unit = snapshot.unit.to_owned();
+        (self.done, self.total, self.per_second) = (snapshot.done, snapshot.total, per_second);
+        self.best_edits = self.best_edits.into_iter().chain(snapshot.best_edits).min();
+    }
+
+    pub(super) fn share_done(&self) -> Option<f64> {
+        self.total
+            .filter(|&total| total > 0)
+            .map(|total| (self.done as f64 / total as f64).min(1.0))
+    }
+
+    /// Of the task in hand, at its recent pace.
+    pub fn seconds_left(&self) -> Option<f64> {
+        Some(self.total?.saturating_sub(self.done) as f64 / self.per_second?)
+    }
+
+    /// The task, how much of it is done, and its pace.
+    pub fn progress(&self) -> String {
+        if self.task.is_empty() {
+            return "working".to_owned();
+        }
+        let amount = |units| match self.unit.as_str() {
+            "bytes" => figures::bytes(units),
+            unit => format!("{} {unit}", figures::count(units)),
+        };
+        let done = match (self.share_done(), self.total) {
+            (Some(share), Some(total)) => {
+                format!("{}% of {}", (100.0 * share) as u8, amount(total))
+            }
+            _ => amount(self.done),
+        };
+        let pace = match self.per_second {
+            Some(pace) if pace >= 10.0 => format!(", {}/s", amount(pace as u64)),
+            Some(pace) => format!(", {pace:.2} {}/s", self.unit),
+            None => String::new(),
+        };
+        format!("{}, {done}{pace}", self.task)
+    }
+}
+
+impl Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.progress())?;
+        if let Some(seconds) = self.seconds_left() {
+            write!(f, ", {} left", figures::seconds(seconds))?;
+        }
+        self.best_edits.map_or(Ok(()), |edits| write!(f, "; best {} edits", figures::count(edits)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_has_the_share_rate_time_left_and_best_edits() {
+        let mut status = Status::default();
+        let snapshot = Snapshot {
+            task: "annealing",
+            unit: "nodes",
+            done: 1000,
+            total: Some(4000),
+            best_edits: Some(1234),
+            ..Snapshot::default()
+        };
+        status.update(&snapshot, Some(20.0));
+        assert_eq!(
+            status.to_string(),
+            "annealing, 25% of 4,000 nodes, 20 nodes/s, 2 min 30 s left; best 1,234 edits"
+        );
+    }
+}
