@@ -153,11 +153,11 @@ def check_awkward_ids(bench: Bench) -> None:
     def read(name: str, **options: object) -> pd.DataFrame:
         return pd.read_csv(out / name, dtype=str, keep_default_na=False, **options)
 
-    parquet = pd.read_parquet(out / "membership.parquet")
+    parquet = pd.read_parquet(out / "exports/membership.parquet")
     expect("awkward ids in parquet", parquet.node.tolist(), ids)
-    expect("awkward ids in csv", read("membership.csv").Id.tolist(), guarded)
+    expect("awkward ids in csv", read("exports/membership.csv").Id.tolist(), guarded)
     for name in ("subgraph-0.csv", "threshold-graph.csv"):
-        ends = read(name)
+        ends = read(f"exports/{name}")
         expect(f"awkward ids in {name}", {*ends.Source, *ends.Target}, set(guarded))
     escaped = [node.replace("\t", r"\t").replace("\n", r"\n") for node in ids]
     written = read("communities.tsv", sep="\t").node.tolist()
@@ -184,7 +184,7 @@ def check_email(bench: Bench, data: Path) -> None:
     found = bench.score(edges, result, "--truth", bench.write("cover.csv", cover))["truth"]
     expect("F1 of a cover, by its formula", found["f1"], best_match_f1(groups_of(labels), cover))
     check_weights(bench, graph, result, labels)
-    check_exports(out, graph, labels)
+    check_exports(out / "exports", graph, labels)
 
 
 def main() -> None:
