@@ -1,11 +1,13 @@
 //! What did the user type? One file a subcommand.
 
 mod completions;
+mod export;
 mod flags;
 mod manual;
 mod plan;
 mod prep;
 mod run;
+mod score;
 mod signals;
 mod status;
 mod sweep;
@@ -45,9 +47,11 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Run),
+    Score(score::Score),
     Plan(plan::Plan),
     Status(status::Status),
     Verify(verify::Verify),
+    Export(export::Export),
     Sweep(sweep::Sweep),
     Completions(completions::Completions),
     Man(manual::Man),
@@ -57,9 +61,11 @@ enum Command {
 pub fn fastfp() -> ExitCode {
     exit(match Cli::parse().command {
         Command::Run(run) => run.execute(),
+        Command::Score(score) => score.execute(),
         Command::Plan(plan) => plan.execute(),
         Command::Status(status) => status.execute(),
         Command::Verify(verify) => verify.execute(),
+        Command::Export(export) => export.execute(),
         Command::Sweep(sweep) => sweep.execute(),
         Command::Completions(completions) => completions.execute(),
         Command::Man(man) => man.execute(),

@@ -1,0 +1,56 @@
+//! `fastfp export`
+
+use std::path::PathBuf;
+
+use super::flags::Flags;
+use super::{print, signals};
+use crate::error::Result;
+use crate::pipeline::{self, group};
+use crate::report;
+
+/// Write a finished job's result in the forms that other tools read
+///
+/// It prints the files' paths, and replaces only files that an earlier export wrote.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fastfp export out/first csv table --min-size 3
+  fastfp export out/first subgraph-0 --out gephi")]
+pub struct Export {
+    /// The job's folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// What to write
+    ///
+    /// csv              each node's community, as a Gephi node table
+    /// parquet          the same in Parquet
+    /// snap             one community a line
+    /// table            each community's size, inner edges, density and cut edges
+    /// threshold-graph  fastFp's pairs, with their weights
+    /// edits            the edges to add or delete, in PACE's format
+    /// subgraph-N       the edges inside community N
+    #[arg(required = true, value_name = "KIND", value_delimiter = ',', verbatim_doc_comment)]
+    exports: Vec<report::Export>,
+    /// Leave out the nodes of communities with fewer members
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    min_size: u32,
+    /// The folder to write to [default: exports, in the job's folder]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags<{ group::RESOURCES }>,
+}
+
+impl Export {
+    pub fn execute(self) -> Result<()> {
+        let resources = self.flags.settings(&[])?;
+        // Apart from the job's own outputs, which `verify` holds to the job's settings.
+        let out = &self.out.unwrap_or_else(|| self.folder.join("exports"));
+        let paths = signals::stoppable(|stop| {
+            pipeline::with_finished_job(&self.folder, &resources, stop, |source, context| {
+                report::export(source, &self.exports, self.min_size, out, context)
+            })
+        })?;
+        print(paths.iter().map(|path| format!("{}\n", path.display())).collect::<String>())
+    }
+}

@@ -1,0 +1,113 @@
+//! `fastfp score`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::flags::Flags;
+use super::{print, signals};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::partition::{self, Layout};
+use crate::pipeline::{self, Settings, group};
+use crate::store::{self, Store};
+use crate::{input, report};
+
+/// Score any partition of a graph: edits, fp, modularity and coverage
+///
+/// A partition file has a node and its community on each row, or one community a line. Nodes that
+/// it leaves out are scored as alone, with a warning.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fastfp score edges.txt out/first/communities.tsv
+  fastfp score out/first/graph leiden.csv --truth departments.txt --json
+  fastfp score calls.csv teams.csv --weights minutes")]
+pub struct Score {
+    /// A graph file, a folder of parts, a prepared store, or `-` for standard input
+    graph: PathBuf,
+    /// The partition to score
+    partition: PathBuf,
+    /// The partition file's layout, where it cannot be detected
+    #[arg(long)]
+    layout: Option<Layout>,
+    /// Known communities to compare with, by NMI, ARI and best-match F1; they may overlap
+    #[arg(long, value_name = "FILE")]
+    truth: Option<PathBuf>,
+    /// The truth file's layout, where it cannot be detected
+    #[arg(long, value_name = "LAYOUT", requires = "truth")]
+    truth_layout: Option<Layout>,
+    /// Also give the weighted fp, from this column of an edge list (a name, or a number from 1)
+    #[arg(long, value_name = "COLUMN")]
+    weights: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: Flags<{ group::READING | group::RESOURCES }>,
+}
+
+impl Score {
+    pub fn execute(self) -> Result<()> {
+        let settings = self.flags.settings(std::slice::from_ref(&self.graph))?;
+        self.check_files()?;
+        let score = signals::stoppable(|stop| {
+            pipeline::with_graph(&settings, stop, "score", |store, graph, context| {
+                self.score(&settings, store, graph, context)
+            })
+        })?;
+        let mut warnings = score.mismatch.warnings(&self.partition);
+        if let (Some(truth), Some(path)) = (&score.truth, &self.truth) {
+            warnings.extend(truth.mismatch.unknown_warning(path));
+        }
+        for warning in warnings {
+            let _ = writeln!(io::stderr(), "warning: {warning}");
+        }
+        print(if self.json { score.json() } else { score.text() })
+    }
+
+    /// Finds what it can before the graph is read, which may take minutes.
+    fn check_files(&self) -> Result<()> {
+        let is_stream = |path: &Path| {
+            path == Path::new("-") || path.metadata().is_ok_and(|is| !is.is_file() && !is.is_dir())
+        };
+        for path in [&self.partition].into_iter().chain(&self.truth).filter(|path| !is_stream(path))
+        {
+            let fault = |cause| Error::input(format!("cannot read {}: {cause}", path.display()));
+            path.metadata().map_err(fault)?;
+        }
+        let all = [&self.graph, &self.partition].into_iter().chain(&self.truth);
+        if all.filter(|path| *path == Path::new("-")).count() > 1 {
+            return Err(Error::input("only one file can come from standard input"));
+        }
+        if self.weights.is_some() && (is_stream(&self.graph) || store::is_store(&self.graph)) {
+            return Err(Error::input(
+                "--weights needs the edge list as a file: a store keeps no weights, and a pipe \
+                 cannot be read twice",
+            ));
+        }
+        Ok(())
+    }
+
+    fn score(
+        &self,
+        settings: &Settings,
+        store: &Store,
+        graph: &Graph,
+        context: &Context,
+    ) -> Result<report::Score> {
+        let (labels, mismatch) = partition::read(&self.partition, self.layout, store, context)?;
+        let measures = partition::measure(graph, &labels, context)?;
+        let truth = self.truth.as_ref().map(|path| {
+            partition::compare_with(path, self.truth_layout, &labels, store, context)
+                .map(|(agreement, mismatch)| report::Truth { agreement, mismatch })
+        });
+        let truth = truth.transpose()?;
+        let weighted = self.weights.clone().map(|column| {
+            let options =
+                input::Options { weights_column: Some(column), ..settings.reading.clone() };
+            partition::weigh(&settings.inputs, &options, store, &labels, &measures, context)
+        });
+        Ok(report::Score { measures, mismatch, truth, weighted: weighted.transpose()? })
+    }
+}
