@@ -43,8 +43,11 @@ pub enum Ids {
     Numbers,
     /// Any, but what is not in `1..=n` is noted.
     Expected(u64),
-    /// From 1 to the number of rows and of columns. If those differ, columns are numbered on.
-    Matrix([u64; 2]),
+    /// From 1 to each end's size. In a bipartite graph, `shift` is added to the second end.
+    Declared {
+        sizes: [u64; 2],
+        shift: u64,
+    },
     /// Each end has ids of its own.
     TwoSides,
 }
@@ -68,7 +71,7 @@ impl Layout {
             _ if self.ends != [0, 1] || matches!(self.weights, Weights::Wanted(_)) => None,
             Ids::Any | Ids::Numbers => Some((0, u64::MAX)),
             Ids::Expected(nodes) => Some((1, nodes)),
-            Ids::Matrix([rows, columns]) => (rows == columns).then_some((1, rows)),
+            Ids::Declared { sizes: [from, to], shift } => (shift == 0).then_some((1, from.min(to))),
             Ids::TwoSides => None,
         };
         while !text.is_empty() {
@@ -283,8 +286,8 @@ impl Parser<'_> {
     fn id<'t>(&mut self, text: &'t str, end: usize) -> Result<Id<'t>, String> {
         let id = Id::new(text);
         let oddity = match (self.layout.ids, id) {
-            (Ids::Matrix(sizes), _) => {
-                let shift = if end == 1 && sizes[0] != sizes[1] { sizes[0] } else { 0 };
+            (Ids::Declared { sizes, shift }, _) => {
+                let shift = if end == 1 { shift } else { 0 };
                 return Ok(Id::Number(shift + declared_node(text.as_bytes(), sizes[end])?));
             }
             (Ids::Expected(nodes), Id::Number(number)) if (1..=nodes).contains(&number) => None,

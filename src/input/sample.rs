@@ -132,7 +132,7 @@ impl<'a> Sample<'a> {
     }
 
     /// Whether a space follows every comma, as in "Smith, John".
-    fn commas_are_prose(&self, text: &[u8]) -> bool {
+    pub fn commas_are_prose(&self, text: &[u8]) -> bool {
         text[..self.len].windows(2).all(|pair| pair[0] != b',' || pair[1] == b' ')
     }
 }

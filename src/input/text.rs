@@ -137,12 +137,6 @@ impl Text {
         Ok(&buffered[..len.min(buffered.len())])
     }
 
-    /// Some of the next bytes: none only at the end.
-    pub(super) fn peek_some(&mut self) -> Result<&[u8]> {
-        let buffered = self.bytes.buffered().len();
-        self.peek(if buffered == 0 { CHUNK_BYTES } else { buffered })
-    }
-
     /// About a chunk of whole lines, and whether they are the last.
     pub(super) fn peek_lines(&mut self) -> Result<(&[u8], bool)> {
         let (len, ended) = self.measure_rows(Dialect::PLAIN)?;

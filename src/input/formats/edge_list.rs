@@ -207,9 +207,23 @@ fn choose_ends(
     if let Some(wanted) = &options.columns {
         return columns::choose_ends(names, width, wanted);
     }
+    if options.format.is_none() && is_adjacency_matrix(data, width) {
+        return Err(
+            "this looks like an adjacency matrix, and fastfp needs one edge a row; convert it, \
+             or pass --columns 1,2 if those hold ids"
+                .to_owned(),
+        );
+    }
     let skipped = usize::from(index);
     let ends = columns::default_ends(names.get(skipped..).unwrap_or_default());
     Ok(ends.unwrap_or([0, 1]).map(|end| end + skipped))
+}
+
+/// Whether the rows are about as many as the columns, or wide, and mostly zeros and ones.
+fn is_adjacency_matrix(rows: &[Row], width: usize) -> bool {
+    let is_bit = |cell: &str| cell.parse().is_ok_and(|value: f64| value == 0.0 || value == 1.0);
+    let is_square = width >= 4 && (width - 1..=width).contains(&rows.len());
+    (is_square || width >= 50) && mostly(rows, |row| is_bit(row.cell(1)) && is_bit(row.cell(2)))
 }
 
 /// The count in a comment such as SNAP's `# Nodes: 5242 Edges: 28980`.

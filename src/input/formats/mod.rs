@@ -1,17 +1,30 @@
 //! One file a format, and the choice between them.
 
+mod detect;
+mod dimacs;
 mod edge_list;
+mod gml;
+mod konect;
+mod matrix_market;
+mod metis;
+mod node_list;
+mod pajek;
+mod parquet;
+mod parquet_column;
+mod scanner;
 
 use std::sync::Arc;
 
-use super::Options;
 use super::batch::Batches;
+use super::columns::quote;
 use super::files::Part;
 use super::notes::Findings;
 use super::rows::Layout;
 use super::text::Text;
-use crate::error::Result;
+use super::{Format, Options};
+use crate::error::{Error, Result};
 
+#[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub options: &'a Options,
     pub memory: u64,
@@ -45,15 +58,76 @@ impl Opened {
     fn rows(format: &str, text: Text, layout: Layout) -> Self {
         Self::new(format, Body::Rows(Box::new(text), Arc::new(layout)))
     }
+
+    fn batches(format: &str, batches: impl Batches + 'static) -> Self {
+        Self::new(format, Body::Batches(Box::new(batches)))
+    }
 }
 
 pub fn open(part: &Part, request: &Request) -> Result<Opened> {
-    let text = Text::open(part, request.memory)?;
+    let mut text = Text::open(part, request.memory)?;
     let layers = text.layers.join(", ");
-    let mut opened = edge_list::open(text, request)?;
+    let asked = if request.lists_nodes { &Options::default() } else { request.options };
+    let format = detect::format(&mut text, asked, request.lists_nodes)?;
+    let has_columns = !matches!(
+        format,
+        Format::Mtx | Format::Metis | Format::Dimacs | Format::Pajek | Format::Gml
+    );
+    let mut opened = match format {
+        Format::Parquet if layers.is_empty() && part.bytes.is_some() => {
+            parquet::open(part, request)
+        }
+        Format::Parquet => Err(Error::input(format!(
+            "{}: Parquet cannot be read from a pipe or an archive; save it as a file of its own",
+            part.name()
+        ))),
+        _ if request.lists_nodes => node_list::open(text, request),
+        Format::Mtx => matrix_market::open(text),
+        Format::Metis => metis::open(text),
+        Format::Dimacs => dimacs::open(text),
+        Format::Konect => konect::open(text, request),
+        Format::Pajek => Ok(pajek::open(text)),
+        Format::Gml => Ok(gml::open(text)),
+        _ => edge_list::open(text, request),
+    }?;
+    if !has_columns && asked.weights_column.is_some() {
+        return Err(Error::input(format!(
+            "{} is {}, and --weights needs an edge list",
+            part.name(),
+            opened.kind
+        )));
+    }
+    if !has_columns && (asked.columns.is_some() || asked.header.is_some()) {
+        let warning = "--columns and --header do not apply to this format, and are ignored";
+        opened.findings.warnings.push(warning.to_owned());
+    }
     opened.findings.name = part.name();
     if !layers.is_empty() {
         opened.findings.format += &format!(" ({layers})");
     }
     Ok(opened)
+}
+
+/// A number of nodes or edges that a file declares.
+fn count(word: &str) -> Result<u64, String> {
+    word.parse().map_err(|_| format!("{} stands where a count should", quote(word)))
+}
+
+/// Refuses more nodes than 32 bits can number.
+fn check_node_count(nodes: u64) -> Result<u64, String> {
+    const MOST: u64 = u32::MAX as u64 - 1;
+    if nodes > MOST {
+        return Err(format!("it declares {nodes} nodes, and fastfp can number at most {MOST}"));
+    }
+    Ok(nodes)
+}
+
+/// Says how the two sides of a bipartite graph are told apart.
+fn two_sides_warning(what: &str, [left, right]: [u64; 2]) -> String {
+    format!(
+        "{what}, so it is read as a bipartite graph: the first side is nodes 1 to {left}, \
+         and 1 to {right} on the second side become nodes {} to {}",
+        left + 1,
+        left + right
+    )
 }

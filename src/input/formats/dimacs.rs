@@ -1,0 +1,60 @@
+//! DIMACS and PACE: `c` comments, a problem line `p KIND NODES EDGES`, then one edge a line.
+
+use super::detect::{lines, words};
+use super::{Opened, check_node_count, count};
+use crate::error::Result;
+use crate::input::fields::line_len;
+use crate::input::notes::Declared;
+use crate::input::rows::{Ids, Layout, Weights};
+use crate::input::text::Text;
+
+/// The problems whose input is a graph.
+const KINDS: &[&str] = &[
+    "edge", "edges", "col", "clq", "sp", "max", "min", "asn", "mat", "cep", "tw", "td", "tdp",
+    "tww", "ds",
+];
+
+/// The first line that is not a comment, and the number of bytes up to its end.
+fn first_line(head: &[u8]) -> Option<(&[u8], usize)> {
+    let mut len = 0;
+    head.split_inclusive(|&byte| byte == b'\n').find_map(|line| {
+        len += line_len(line);
+        lines(line).next().filter(|line| !line.starts_with(b"c")).map(|line| (line, len))
+    })
+}
+
+pub fn has_problem_line(head: &[u8]) -> bool {
+    let words: Vec<_> = first_line(head).iter().flat_map(|(line, _)| words(line)).take(4).collect();
+    matches!(words[..], [b"p", kind, _, _] if KINDS.iter().any(|known| known.as_bytes() == kind))
+}
+
+pub fn open(mut text: Text) -> Result<Opened> {
+    let (problem, line) = loop {
+        let (head, ended) = text.peek_lines()?;
+        let (problem, len) = first_line(head).unwrap_or((&[], head.len()));
+        let problem: Vec<_> =
+            words(problem).take(4).map(|word| String::from_utf8_lossy(word).into_owned()).collect();
+        // The last byte may be the line feed.
+        text.consume(len.saturating_sub(1));
+        let line = text.line();
+        text.consume(len.min(1));
+        if ended || !problem.is_empty() {
+            break (problem, line);
+        }
+    };
+    let refuse = |cause: String| text.error(line, cause);
+    let (kind, nodes, edges) = match &problem[..] {
+        [p, kind, nodes, edges] if p == "p" => (kind, nodes, edges),
+        _ => return Err(refuse("expected a problem line, such as `p edge 34 78`".to_owned())),
+    };
+    let nodes = count(nodes).and_then(check_node_count).map_err(refuse)?;
+    let edges = count(edges).map_err(refuse)?;
+    let ids = Ids::Declared { sizes: [nodes; 2], shift: 0 };
+    let layout = Layout { tagged: true, ..Layout::plain(ids, Weights::Possible(2)) };
+    let mut opened = Opened { nodes, ..Opened::rows("DIMACS or PACE", text, layout) };
+    // Published colouring instances disagree on whether an edge counts once or twice.
+    let either_way = kind.starts_with("edge") || kind == "col";
+    opened.findings.declared =
+        Some(if either_way { Declared::Edges(edges) } else { Declared::Rows(edges) });
+    Ok(opened)
+}

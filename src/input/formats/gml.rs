@@ -1,0 +1,196 @@
+//! GML: nested lists of keys and values, of which `node` and `edge` inside `graph` matter.
+
+use super::Opened;
+use super::scanner::Scanner;
+use crate::error::Result;
+use crate::input::batch::{Batch, Batches};
+use crate::input::columns::quote;
+use crate::input::text::Text;
+use crate::input::{Id, Sink};
+
+pub fn open(text: Text) -> Opened {
+    Opened::batches("GML", Gml { scanner: Scanner::new(text), in_graph: false, has_graph: false })
+}
+
+struct Gml {
+    scanner: Scanner,
+    in_graph: bool,
+    has_graph: bool,
+}
+
+#[derive(PartialEq)]
+enum Token {
+    Open,
+    Close,
+    /// A word or a quoted string, which the scanner holds.
+    Word,
+    End,
+}
+
+impl Batches for Gml {
+    fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
+        let mut key = Vec::new();
+        while !batch.is_full() {
+            match self.token()? {
+                Token::End if !self.in_graph && self.has_graph => return Ok(false),
+                Token::End if !self.in_graph => {
+                    return Err(self.scanner.error("there is no `graph [`"));
+                }
+                Token::Close if self.in_graph => self.in_graph = false,
+                Token::Word => match (self.value(&mut key)?, &key[..], self.in_graph) {
+                    (Token::Open, b"graph", false) if self.has_graph => {
+                        return Err(self
+                            .scanner
+                            .error("a second graph starts here; give each a file of its own"));
+                    }
+                    (Token::Open, b"graph", false) => {
+                        (self.in_graph, self.has_graph) = (true, true)
+                    }
+                    (Token::Open, b"node", true) => self.read_node(batch)?,
+                    (Token::Open, b"edge", true) => self.read_edge(batch)?,
+                    (Token::Open, ..) => self.skip_list()?,
+                    _ => {}
+                },
+                other => return Err(self.unexpected(&other)),
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Gml {
+    fn token(&mut self) -> Result<Token> {
+        let scanner = &mut self.scanner;
+        let Some(first) = scanner.peek_filled_line()? else { return Ok(Token::End) };
+        if !matches!(first, b'[' | b']' | b'"') {
+            scanner.take_until(|byte| {
+                byte.is_ascii_whitespace() || matches!(byte, b'[' | b']' | b'"')
+            })?;
+            return Ok(Token::Word);
+        }
+        scanner.advance();
+        if first != b'"' {
+            return Ok(if first == b'[' { Token::Open } else { Token::Close });
+        }
+        let opened_on = scanner.line;
+        scanner.take_until(|byte| byte == b'"')?;
+        if scanner.peek()?.is_none() {
+            scanner.line = opened_on;
+            return Err(scanner.error("a quote opens here and is never closed"));
+        }
+        scanner.advance();
+        Ok(Token::Word)
+    }
+
+    fn unexpected(&self, token: &Token) -> crate::Error {
+        self.scanner.error(match token {
+            Token::End => "the file ends inside a list; is it cut off?",
+            _ => "a bracket stands where a key or its value should",
+        })
+    }
+
+    /// Moves the word just read into `key`, and reads the start of its value.
+    fn value(&mut self, key: &mut Vec<u8>) -> Result<Token> {
+        // A stray word would swap keys with values from here on.
+        if !self
+            .scanner
+            .word
+            .first()
+            .is_some_and(|&first| first.is_ascii_alphabetic() || first == b'_' || first >= 0x80)
+        {
+            return Err(self
+                .scanner
+                .error(format!("{} stands where a key should", quote(&self.scanner.word_text()))));
+        }
+        std::mem::swap(key, &mut self.scanner.word);
+        match self.token()? {
+            token @ (Token::Open | Token::Word) => Ok(token),
+            other => Err(self.unexpected(&other)),
+        }
+    }
+
+    fn skip_list(&mut self) -> Result<()> {
+        let mut depth = 1u64;
+        while depth > 0 {
+            match self.token()? {
+                Token::Open => depth += 1,
+                Token::Close => depth -= 1,
+                Token::Word => {}
+                Token::End => return Err(self.unexpected(&Token::End)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the rest of a list, and returns the values of `keys`.
+    fn read_list<const N: usize>(
+        &mut self,
+        keys: [&str; N],
+        batch: &mut Batch,
+    ) -> Result<[Option<String>; N]> {
+        let (mut values, mut key) = ([const { None }; N], Vec::new());
+        loop {
+            match self.token()? {
+                Token::Close => return Ok(values),
+                Token::Word if self.value(&mut key)? == Token::Open => self.skip_list()?,
+                Token::Word => {
+                    if let Some(at) = keys.iter().position(|wanted| wanted.as_bytes() == key) {
+                        let value = unescape(self.scanner.word_as_name(&mut batch.tally));
+                        values[at] = Some(value).filter(|value| !value.is_empty());
+                    }
+                }
+                other => return Err(self.unexpected(&other)),
+            }
+        }
+    }
+
+    fn read_node(&mut self, batch: &mut Batch) -> Result<()> {
+        let [Some(id), label, name] = self.read_list(["id", "label", "name"], batch)? else {
+            return Err(self.scanner.error("the node that ends here has no id"));
+        };
+        batch.node(Id::new(&id), label.or(name).as_deref());
+        Ok(())
+    }
+
+    fn read_edge(&mut self, batch: &mut Batch) -> Result<()> {
+        let [Some(from), Some(to), weight, value] =
+            self.read_list(["source", "target", "weight", "value"], batch)?
+        else {
+            return Err(self.scanner.error("the edge that ends here lacks its source or target"));
+        };
+        if let Some(Ok(weight)) = weight.or(value).map(|weight| weight.parse()) {
+            batch.tally.note_weight(weight, self.scanner.line);
+        }
+        batch.edge(Id::new(&from), Id::new(&to));
+        Ok(())
+    }
+}
+
+/// Replaces the entities of XML, and leaves any other `&` as it is.
+fn unescape(text: String) -> String {
+    if !text.contains('&') {
+        return text;
+    }
+    let mut pieces = text.split('&');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let entity = piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest)));
+        let (letter, rest) = entity.unwrap_or(('&', piece));
+        plain.push(letter);
+        plain.push_str(rest);
+    }
+    plain
+}
+
+fn entity(name: &str) -> Option<char> {
+    let code = match name {
+        "amp" => return Some('&'),
+        "quot" => return Some('"'),
+        "apos" => return Some('\''),
+        "lt" => return Some('<'),
+        "gt" => return Some('>'),
+        _ => name.strip_prefix('#')?,
+    };
+    let code = code.strip_prefix('x').map_or(code.parse(), |hex| u32::from_str_radix(hex, 16));
+    char::from_u32(code.ok()?).filter(|&letter| letter != '\0')
+}

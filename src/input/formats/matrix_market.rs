@@ -1,0 +1,120 @@
+//! Matrix Market: a banner, a line of sizes, then coordinates or a dense array.
+
+use super::detect::words;
+use super::scanner::Scanner;
+use super::{Opened, check_node_count, count, two_sides_warning};
+use crate::error::Result;
+use crate::input::batch::{Batch, Batches};
+use crate::input::fields::{Dialect, line_len};
+use crate::input::notes::Declared;
+use crate::input::rows::{Ids, Layout, Weights};
+use crate::input::text::Text;
+use crate::input::{Id, Sink};
+
+const NAME: &str = "Matrix Market";
+
+pub fn is_banner(head: &[u8]) -> bool {
+    let banner = banner(head);
+    head.trim_ascii_start().starts_with(b"%")
+        && banner.first().is_some_and(|word| word == "matrixmarket")
+}
+
+/// The words of the first line, in lower case.
+fn banner(head: &[u8]) -> Vec<String> {
+    let head = head.trim_ascii_start();
+    let marks = head.iter().take_while(|&&byte| byte == b'%').count();
+    let words = words(&head[marks..line_len(head)]).take(5);
+    words.map(|word| String::from_utf8_lossy(word).to_lowercase()).collect()
+}
+
+pub fn open(mut text: Text) -> Result<Opened> {
+    let banner = banner(text.peek_lines()?.0);
+    let says = |word: &str| banner.iter().any(|other| other == word);
+    let (line, sizes) = match text.next_row(Dialect::PLAIN)? {
+        Some((line, cells)) => (line, cells.take(4).map(|cell| count(&cell)).collect()),
+        None => (1, Ok(Vec::new())),
+    };
+    let refuse = |cause: String| text.error(line, cause);
+    let (sizes, entries) = match sizes.map_err(refuse)?[..] {
+        [rows, columns] if says("array") => ([rows, columns], None),
+        [rows, columns, entries] if !says("array") => ([rows, columns], Some(entries)),
+        _ => return Err(refuse("expected the numbers of rows, columns and entries".to_owned())),
+    };
+    let shift = if sizes[0] == sizes[1] { 0 } else { sizes[0] };
+    let nodes = check_node_count(shift.saturating_add(sizes[1])).map_err(refuse)?;
+    let mut opened = if entries.is_some() {
+        // The real part of a complex value says little alone.
+        let weights = if says("complex") { Weights::None } else { Weights::Known(2) };
+        Opened::rows(NAME, text, Layout::plain(Ids::Declared { sizes, shift }, weights))
+    } else {
+        let lower_half = says("symmetric") || says("hermitian") || says("skew-symmetric");
+        let below_diagonal = lower_half.then_some(u64::from(says("skew-symmetric")));
+        let (scanner, complex, row) =
+            (Scanner::new(text), says("complex"), below_diagonal.unwrap_or(0));
+        Opened::batches(
+            NAME,
+            Array { scanner, sizes, shift, below_diagonal, complex, row, column: 0 },
+        )
+    };
+    opened.nodes = nodes;
+    opened.findings.declared = entries.map(Declared::Rows);
+    if ["real", "integer", "complex"].into_iter().any(says) && entries.is_some() {
+        opened.findings.notices.push("the values are ignored".to_owned());
+    }
+    if sizes[0] != sizes[1] {
+        let what = format!("the matrix is not square ({} by {})", sizes[0], sizes[1]);
+        opened.findings.warnings.push(two_sides_warning(&what, sizes));
+    }
+    Ok(opened)
+}
+
+/// Values column by column. Each that is not zero is an edge.
+struct Array {
+    scanner: Scanner,
+    sizes: [u64; 2],
+    shift: u64,
+    /// If only the lower half is stored: how far below the diagonal each column starts.
+    below_diagonal: Option<u64>,
+    complex: bool,
+    row: u64,
+    column: u64,
+}
+
+impl Array {
+    fn take_value(&mut self) -> Result<f64> {
+        self.scanner.peek_filled_line()?;
+        if !self.scanner.take_word()? {
+            return Err(self.scanner.error("the file ends before the matrix does; is it cut off?"));
+        }
+        self.scanner.word_as_value()
+    }
+}
+
+impl Batches for Array {
+    fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
+        while !batch.is_full() {
+            if self.row >= self.sizes[0] || self.column >= self.sizes[1] {
+                return match self.scanner.peek_filled_line()? {
+                    Some(_) => {
+                        Err(self.scanner.error("there are more values than the matrix holds"))
+                    }
+                    None => Ok(false),
+                };
+            }
+            let mut value = self.take_value()?;
+            if self.complex {
+                value = value.hypot(self.take_value()?);
+            }
+            if value != 0.0 {
+                batch.tally.note_weight(value, self.scanner.line);
+                batch.edge(Id::Number(self.row + 1), Id::Number(self.shift + self.column + 1));
+            }
+            self.row += 1;
+            if self.row == self.sizes[0] {
+                self.column += 1;
+                self.row = self.below_diagonal.map_or(0, |below| self.column + below);
+            }
+        }
+        Ok(true)
+    }
+}

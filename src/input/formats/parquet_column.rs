@@ -1,0 +1,207 @@
+//! One column of a Parquet row group, as ids or numbers, within a memory allowance.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytes::Bytes;
+use parquet::basic::ConvertedType;
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
+use parquet::data_type::DataType;
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
+use parquet::schema::types::ColumnDescPtr;
+
+use crate::input::Id;
+use crate::input::compression::check_memory;
+use crate::input::files::Part;
+use crate::input::id::decimal;
+
+/// A dictionary can repeat one value in every row of a batch, so values must stay short.
+const LONGEST_VALUE: usize = 16 << 10;
+
+pub enum Cell {
+    Null,
+    Number(u64),
+    Text(String),
+}
+
+impl Cell {
+    pub fn id(&self) -> Option<Id<'_>> {
+        match self {
+            Self::Null => None,
+            Self::Number(number) => Some(Id::Number(*number)),
+            Self::Text(text) => (!text.is_empty()).then(|| Id::new(text)),
+        }
+    }
+
+    pub fn value(&self) -> Option<f64> {
+        match self {
+            Self::Null => None,
+            Self::Number(number) => Some(*number as f64),
+            Self::Text(text) => decimal(text),
+        }
+    }
+
+    /// An integer with its last `scale` digits after the point.
+    fn integer(value: i128, scale: i32) -> Self {
+        match (u64::try_from(value), scale.clamp(0, 38) as usize) {
+            (Ok(number), 0) => Self::Number(number),
+            (_, 0) => Self::Text(value.to_string()),
+            (_, scale) => {
+                let digits = format!("{:0width$}", value.unsigned_abs(), width = scale + 1);
+                let (whole, fraction) = digits.split_at(digits.len() - scale);
+                Self::Text(format!("{}{whole}.{fraction}", if value < 0 { "-" } else { "" }))
+            }
+        }
+    }
+
+    /// pandas turns a column of integers into floats once it has a gap, and the gap into NaN.
+    fn float(value: f64) -> Self {
+        match value as u64 {
+            _ if value.is_nan() => Self::Null,
+            whole if whole as f64 == value && whole < u64::MAX => Self::Number(whole),
+            _ => Self::Text(value.to_string()),
+        }
+    }
+
+    fn bytes(bytes: &[u8], decimal_scale: Option<i32>) -> Result<Self> {
+        Ok(match (bytes, decimal_scale, str::from_utf8(bytes)) {
+            _ if bytes.len() > LONGEST_VALUE => {
+                return Err(ParquetError::General(
+                    "a value is over 16 KiB, too long for an id".into(),
+                ));
+            }
+            ([first, rest @ ..], Some(scale), _) if rest.len() < 16 => {
+                let signed = i128::from(first.cast_signed());
+                Self::integer(
+                    rest.iter().fold(signed, |value, &byte| value << 8 | i128::from(byte)),
+                    scale,
+                )
+            }
+            (_, None, Ok(text)) if !text.contains('\0') => Self::Text(text.to_owned()),
+            _ => Self::Text(bytes.iter().map(|byte| format!("{byte:02x}")).collect()),
+        })
+    }
+}
+
+pub struct Column {
+    reader: ColumnReader,
+    descriptor: ColumnDescPtr,
+}
+
+impl Column {
+    pub fn open(pages: &Arc<Pages>, group: &RowGroupMetaData, column: usize) -> Result<Self> {
+        let (chunk, rows) = (group.column(column), group.num_rows().try_into()?);
+        let pages = SerializedPageReader::new(pages.clone(), chunk, rows, None)?;
+        let descriptor = chunk.column_descr_ptr();
+        Ok(Self { reader: get_column_reader(descriptor.clone(), Box::new(pages)), descriptor })
+    }
+
+    /// Up to `rows` cells; none at the end of the row group.
+    pub fn read(&mut self, rows: usize) -> Result<Vec<Cell>> {
+        use ConvertedType::{DECIMAL, UINT_32, UINT_64};
+        let (kind, present) = (self.descriptor.converted_type(), self.descriptor.max_def_level());
+        let decimal_scale = (kind == DECIMAL).then(|| self.descriptor.type_scale());
+        let integer = |value: i128| Ok(Cell::integer(value, decimal_scale.unwrap_or(0)));
+        match &mut self.reader {
+            ColumnReader::BoolColumnReader(reader) => {
+                cells(reader, rows, present, |value| integer(value.into()))
+            }
+            ColumnReader::Int32ColumnReader(reader) => cells(reader, rows, present, |value| {
+                integer(if kind == UINT_32 { value.cast_unsigned().into() } else { value.into() })
+            }),
+            ColumnReader::Int64ColumnReader(reader) => cells(reader, rows, present, |value| {
+                integer(if kind == UINT_64 { value.cast_unsigned().into() } else { value.into() })
+            }),
+            ColumnReader::Int96ColumnReader(reader) => {
+                cells(reader, rows, present, |value| integer(value.to_nanos().into()))
+            }
+            ColumnReader::FloatColumnReader(reader) => {
+                cells(reader, rows, present, |value| Ok(Cell::float(value.into())))
+            }
+            ColumnReader::DoubleColumnReader(reader) => {
+                cells(reader, rows, present, |value| Ok(Cell::float(value)))
+            }
+            ColumnReader::ByteArrayColumnReader(reader) => {
+                cells(reader, rows, present, |value| Cell::bytes(value.data(), decimal_scale))
+            }
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                cells(reader, rows, present, |value| Cell::bytes(value.data(), decimal_scale))
+            }
+        }
+    }
+}
+
+/// Reads values and puts the nulls back among them. A row has a value at the level `present`.
+fn cells<T: DataType>(
+    reader: &mut ColumnReaderImpl<T>,
+    rows: usize,
+    present: i16,
+    convert: impl Fn(T::T) -> Result<Cell>,
+) -> Result<Vec<Cell>> {
+    let (mut levels, mut values) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
+    let (rows, ..) = reader.read_records(rows, Some(&mut levels), None, &mut values)?;
+    levels.resize(rows, present);
+    let (mut values, mut cells) = (values.into_iter(), Vec::with_capacity(rows));
+    for level in levels {
+        let value = if level == present { values.next() } else { None };
+        cells.push(value.map_or(Ok(Cell::Null), &convert)?);
+    }
+    Ok(cells)
+}
+
+/// The file as the page reader sees it. It refuses a page that is too large before it is loaded.
+pub struct Pages {
+    part: Part,
+    file: File,
+    columns: u64,
+    footer_bytes: u64,
+    memory: u64,
+}
+
+impl Pages {
+    pub fn new(part: &Part, file: File, columns: usize, footer_bytes: u64, memory: u64) -> Self {
+        Self { part: part.clone(), file, columns: columns as u64, footer_bytes, memory }
+    }
+}
+
+impl Length for Pages {
+    fn len(&self) -> u64 {
+        self.file.len()
+    }
+}
+
+impl ChunkReader for Pages {
+    type T = BufReader<File>;
+
+    /// The page reader calls this at each page's header.
+    fn get_read(&self, start: u64) -> Result<Self::T> {
+        let mut reader = self.file.get_read(start)?;
+        // Each column holds a dictionary and a page, and one more page is being decompressed.
+        let page = page_bytes(reader.fill_buf()?).unwrap_or(0);
+        let needed = self.footer_bytes + (2 * self.columns + 2) * page;
+        check_memory("its Parquet page size", needed, self.memory)
+            .map_err(|cause| ParquetError::External(Box::new(self.part.read_error(0, cause))))?;
+        Ok(reader)
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
+        if start.saturating_add(length as u64) > self.part.bytes.unwrap_or(0) {
+            return Err(ParquetError::EOF("a page lies beyond the end".to_owned()));
+        }
+        self.part.bytes_read.fetch_add(length as u64, Relaxed);
+        self.file.get_bytes(start, length)
+    }
+}
+
+/// The uncompressed size: the second field of a page header, in Thrift's compact encoding.
+fn page_bytes(header: &[u8]) -> Option<u64> {
+    const NEXT_FIELD_I32: u8 = 0x15;
+    let [NEXT_FIELD_I32, _page_type, NEXT_FIELD_I32, varint @ ..] = header else { return None };
+    let len = 1 + varint.iter().take(5).position(|byte| byte & 0x80 == 0)?;
+    let zigzag = varint[..len].iter().rfold(0, |value, byte| value << 7 | u64::from(byte & 0x7f));
+    Some(zigzag / 2)
+}
