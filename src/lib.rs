@@ -53,5 +53,8 @@ pub mod cli;
 #[cfg(test)]
 mod testing;
 
+#[cfg(fuzzing)]
+pub use input::fuzzing;
+
 pub use error::{Error, ErrorKind, Result};
 pub use pipeline::{Communities, Outcome, Score, Settings, Stop, cluster, run};

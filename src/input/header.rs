@@ -49,9 +49,12 @@ pub fn find_top(rows: &[Row], options: &Options) -> Result<Top, String> {
              and a header, or --no-header if they are edges"
             .to_owned());
     }
+    let starts_with_id = |row: &Row| is_number(row.cell(0));
     Ok(match looks_like_header(first, body) {
         Some(true) => top(titles, true),
-        _ if numbers_follow && titles == wordy => top(titles, false),
+        _ if numbers_follow && titles == wordy && !rows[..titles].iter().any(starts_with_id) => {
+            top(titles, false)
+        }
         verdict => Top { titles: 0, has_header: false, doubtful: verdict.is_none() },
     })
 }

@@ -58,12 +58,13 @@ pub fn whole_number(text: &str) -> Option<String> {
     let point = whole.len().saturating_add_signed(exponent.into());
     let (kept, dropped) = digits.split_at(point.min(digits.len()));
     let zeros = point - kept.len();
-    if zeros > MOST_ADDED_ZEROS || dropped.bytes().any(|digit| digit != b'0') {
+    if dropped.bytes().any(|digit| digit != b'0') {
         return None;
     }
     let sign = if text.starts_with('-') { "-" } else { "" };
     Some(match kept.trim_start_matches('0') {
         "" => "0".to_owned(),
+        _ if zeros > MOST_ADDED_ZEROS => return None,
         kept => [sign, kept, &"0".repeat(zeros)].concat(),
     })
 }

@@ -32,6 +32,13 @@ mod rows;
 mod sample;
 mod text;
 
+#[cfg(any(test, fuzzing))]
+mod collect;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(test)]
+mod tests;
+
 use std::ops::RangeInclusive;
 
 pub use chunk::Chunk;

@@ -200,13 +200,13 @@ impl Parser<'_> {
         }
         let mut fields = Fields::new(&text[tag..], dialect.delimiter);
         let mut cells = self.pick(&mut fields);
-        if fields.count == 1
-            && dialect.delimiter == Delimiter::Tab
-            && self.layout.ids == Ids::Numbers
-        {
-            // Lines added by hand to a file of numbers often have spaces for its tabs.
-            fields = Fields::new(text, Delimiter::Spaces);
-            cells = self.pick(&mut fields);
+        if fields.count == 1 && dialect.delimiter == Delimiter::Tab {
+            // Lines of numbers that were added by hand often have spaces for their tabs.
+            let mut spaced = Fields::new(text, Delimiter::Spaces);
+            let words = self.pick(&mut spaced);
+            if words.ends.iter().all(|end| is_number(&end.text())) {
+                (fields, cells) = (spaced, words);
+            }
         }
         if fields.unclosed_quote {
             return Err(UNCLOSED_QUOTE.to_owned());

@@ -16,7 +16,8 @@ use super::sample::Sample;
 use crate::error::{Error, Result};
 
 /// The size of a chunk, unless one row is longer. It stays in a core's cache while it is parsed.
-pub const CHUNK_BYTES: usize = 256 << 10;
+/// The fuzzer's inputs are small, and must still reach the edges of chunks.
+pub const CHUNK_BYTES: usize = if cfg!(fuzzing) { 1 << 10 } else { 256 << 10 };
 pub(super) const LONGEST_ROW: usize = 16 << 20;
 pub(super) const UNCLOSED_QUOTE: &str =
     "a quote opens a field and does not close it; inside quotes, write a quote as \"\"";

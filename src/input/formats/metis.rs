@@ -179,14 +179,15 @@ pub fn recognise(head: &[u8], whole: bool, name: &str) -> Result<bool, &'static 
         is_numeric &= words(line).all(|word| word.iter().all(u8::is_ascii_digit));
         widths.extend(Some(words(line).count()).filter(|&width| width > 0));
     }
+    let has_hub = lines.clone().any(|line| words(line).nth(100).is_some());
     let fit = Header::new(&numbers).and_then(|header| Fit::of(header, lines, whole));
     let named = name.split('.').skip(1).any(|extension| ["graph", "metis"].contains(&extension));
     let uneven = widths.len() > 1;
     match fit {
         Some(Fit { exact: true, .. }) if uneven || named => Ok(true),
         Some(Fit { mirrored: true, .. }) if uneven || named => Ok(true),
-        Some(_) if !whole && (widths.len() > 2 || named) => Ok(true),
-        Some(Fit { exact, mirrored }) if mirrored && (exact || !whole) => {
+        Some(_) if !whole && (widths.len() > 2 || has_hub || named) => Ok(true),
+        Some(Fit { exact, mirrored }) if exact || (mirrored && !whole) => {
             Err("it can be read as METIS or as an edge list; pass --format metis or --format edges")
         }
         None if named && uneven && Header::new(&numbers).is_some() => Ok(true),
@@ -227,7 +228,7 @@ impl Fit {
             }
         }
         let exact = whole && unanswered.is_empty() && mirrored == header.edges;
-        let exact = exact && (mirrored > 0 || node >= header.nodes);
+        let exact = exact && (mirrored > 0 || (node > 0 && node == header.nodes));
         // The last line may be cut short.
         unanswered
             .iter()

@@ -1,0 +1,62 @@
+//! The entry point of the targets in `fuzz/`.
+
+use clap::ValueEnum;
+
+use super::collect::collect;
+use super::{Comments, Dialect, Format, Options, open_text, whole_number};
+use crate::error::{ErrorKind, Result};
+use crate::memory::MIB;
+
+const MEMORY: u64 = 16 * MIB;
+
+/// Reads `bytes` as a graph in the named format, or in the detected one. The outcome must be a graph
+/// or an input error, and the same if reading is resumed after every chunk.
+pub fn read_graph(bytes: &[u8], format: Option<&str>) {
+    let format = format.map(|name| Format::from_str(name, false).unwrap());
+    // The length picks the options, so that a seed can be an ordinary file.
+    let options = match bytes.len() % 8 {
+        _ if format != Some(Format::Edges) => Options::default(),
+        0 => Options { header: Some(true), ..Options::default() },
+        1 => Options { header: Some(false), ..Options::default() },
+        2 => Options { columns: Some(["3".into(), "a".into()]), ..Options::default() },
+        3 => Options { weights_column: Some("weight".into()), ..Options::default() },
+        _ => Options::default(),
+    };
+    with_file(bytes, |path| compare(&[path.to_owned()], &Options { format, ..options }));
+}
+
+/// Reads `bytes` as a list of nodes, and as the rows and the text of other files.
+pub fn read_table(bytes: &[u8]) {
+    with_file(bytes, |path| {
+        compare(&[], &Options { nodes_file: Some(path.to_owned()), ..Options::default() });
+        let read = || -> Result<String> {
+            let (mut text, comments) = (open_text(path, MEMORY)?, Comments::Spaced);
+            let dialect = Dialect { delimiter: text.detect_delimiter(comments)?, comments };
+            while let Some((_, cells)) = text.next_row(dialect)? {
+                for whole in cells.filter_map(|cell| whole_number(&cell)) {
+                    assert_eq!(whole_number(&whole), Some(whole));
+                }
+            }
+            open_text(path, MEMORY)?.into_string()
+        };
+        assert!(read().err().is_none_or(|error| error.kind() == ErrorKind::Input));
+    });
+}
+
+fn with_file(bytes: &[u8], read: impl FnOnce(&std::path::Path)) {
+    // The `parquet` crate may panic on damage. We catch that, but the fuzzer would abort first.
+    if !bytes.windows(4).any(|magic| magic == b"PAR1") {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        read(file.path());
+    }
+}
+
+fn compare(paths: &[std::path::PathBuf], options: &Options) {
+    match collect(paths, options, MEMORY, false) {
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{error}"),
+        // Resuming a compressed file reads it again, which takes quadratic time here.
+        Ok(unbroken) if unbroken.edges.len() + unbroken.nodes.len() > 5000 => {}
+        Ok(unbroken) => assert_eq!(unbroken, collect(paths, options, MEMORY, true).unwrap()),
+    }
+}
