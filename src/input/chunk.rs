@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::Sink;
 use super::batch::Batch;
+use super::layout::Layout;
 use super::notes::Findings;
-use super::rows::Layout;
 use super::text::{CHUNK_BYTES, error_at};
 use crate::error::{Error, Result};
 

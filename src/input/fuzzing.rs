@@ -1,9 +1,11 @@
 //! The entry point of the targets in `fuzz/`.
 
+use std::path::{Path, PathBuf};
+
 use clap::ValueEnum;
 
 use super::collect::collect;
-use super::{Comments, Dialect, Format, Options, open_text, whole_number};
+use super::{Comments, Delimiter, Dialect, Format, Options, open_text, whole_number};
 use crate::error::{ErrorKind, Result};
 use crate::memory::MIB;
 
@@ -30,10 +32,10 @@ pub fn read_table(bytes: &[u8]) {
     with_file(bytes, |path| {
         compare(&[], &Options { nodes_file: Some(path.to_owned()), ..Options::default() });
         let read = || -> Result<String> {
-            let (mut text, comments) = (open_text(path, MEMORY)?, Comments::Spaced);
-            let dialect = Dialect { delimiter: text.detect_delimiter(comments)?, comments };
+            let mut text = open_text(path, MEMORY)?;
+            let dialect = Dialect { delimiter: Delimiter::Tab, comments: Comments::Spaced };
             while let Some((_, cells)) = text.next_row(dialect)? {
-                for whole in cells.filter_map(|cell| whole_number(&cell)) {
+                for whole in cells.filter_map(|(cell, _)| whole_number(&cell)) {
                     assert_eq!(whole_number(&whole), Some(whole));
                 }
             }
@@ -43,7 +45,7 @@ pub fn read_table(bytes: &[u8]) {
     });
 }
 
-fn with_file(bytes: &[u8], read: impl FnOnce(&std::path::Path)) {
+fn with_file(bytes: &[u8], read: impl FnOnce(&Path)) {
     // The `parquet` crate may panic on damage. We catch that, but the fuzzer would abort first.
     if !bytes.windows(4).any(|magic| magic == b"PAR1") {
         let file = tempfile::NamedTempFile::new().unwrap();
@@ -52,7 +54,7 @@ fn with_file(bytes: &[u8], read: impl FnOnce(&std::path::Path)) {
     }
 }
 
-fn compare(paths: &[std::path::PathBuf], options: &Options) {
+fn compare(paths: &[PathBuf], options: &Options) {
     match collect(paths, options, MEMORY, false) {
         Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{error}"),
         // Resuming a compressed file reads it again, which takes quadratic time here.

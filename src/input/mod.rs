@@ -24,6 +24,7 @@ mod files;
 mod formats;
 mod header;
 mod id;
+mod layout;
 mod notes;
 mod numeric;
 mod options;

@@ -10,8 +10,8 @@ use super::batch::Batch;
 use super::chunk::{Chunk, Content, Shared};
 use super::files::Part;
 use super::formats::{self, Body, Request};
+use super::layout::Layout;
 use super::notes::{Findings, Notes};
-use super::rows::Layout;
 use super::{Options, Sink};
 use crate::error::{Error, Result};
 

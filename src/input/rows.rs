@@ -1,64 +1,15 @@
 //! Parses the formats that have one edge a row. Any run of whole rows can be parsed alone.
 
-use serde::{Deserialize, Serialize};
-
 use super::columns::quote;
 use super::encoding::decode;
 use super::fields::{Delimiter, Dialect, Field, Fields, line_len};
-use super::id::{decimal, is_number, plain_number};
+use super::id::is_number;
+use super::layout::{Cells, Ids, Layout, Weights, declared_node, weight};
 use super::notes::{Oddity, Tally};
 use super::text::UNCLOSED_QUOTE;
 use super::{Id, Sink, numeric};
 
-/// How to read the rows of one file.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Layout {
-    pub dialect: Dialect,
-    pub ends: [usize; 2],
-    /// The usual number of columns, where another number is worth a warning.
-    pub width: Option<usize>,
-    pub weights: Weights,
-    pub ids: Ids,
-    /// The header, or nothing.
-    pub names: Vec<String>,
-    /// Whether rows may start with a letter that says what they are, as in DIMACS.
-    pub tagged: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Weights {
-    None,
-    /// A column that may hold weights: negative ones are noted.
-    Possible(usize),
-    /// A column of weights: zeros are noted too.
-    Known(usize),
-    /// A column that goes to the sink.
-    Wanted(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Ids {
-    Any,
-    /// Any, but text is noted.
-    Numbers,
-    /// Any, but what is not in `1..=n` is noted.
-    Expected(u64),
-    /// From 1 to each end's size. In a bipartite graph, `shift` is added to the second end.
-    Declared {
-        sizes: [u64; 2],
-        shift: u64,
-    },
-    /// Each end has ids of its own.
-    TwoSides,
-}
-
 impl Layout {
-    /// Two ids and perhaps more, between spaces.
-    pub fn plain(ids: Ids, weights: Weights) -> Self {
-        let (dialect, names) = (Dialect::PLAIN, Vec::new());
-        Self { dialect, ends: [0, 1], width: None, weights, ids, names, tagged: false }
-    }
-
     /// Parses whole rows, of which the first is on `line`. An error is a line and a cause.
     pub fn parse(
         &self,
@@ -136,7 +87,7 @@ impl Parser<'_> {
     fn extra_columns(&mut self, text: &[u8], line: u64) -> Option<usize> {
         let mut fields = Fields::new(text, self.layout.dialect.delimiter);
         fields.count = 2;
-        let cells = self.pick(&mut fields);
+        let cells = self.layout.pick(&mut fields);
         if fields.unclosed_quote || fields.quoted_line_breaks > 0 {
             return None;
         }
@@ -144,42 +95,11 @@ impl Parser<'_> {
         Some(fields.len)
     }
 
-    fn pick<'t>(&self, fields: &mut Fields<'t>) -> Cells<'t> {
-        let mut cells = Cells::default();
-        let weights = match self.layout.weights {
-            Weights::None => usize::MAX,
-            Weights::Possible(column) | Weights::Known(column) | Weights::Wanted(column) => column,
-        };
-        for (column, field) in (fields.count..).zip(fields) {
-            if column == self.layout.ends[0] {
-                cells.ends[0] = field;
-            } else if column == self.layout.ends[1] {
-                cells.ends[1] = field;
-            }
-            if column == weights {
-                cells.weight = field;
-            }
-            if !field.bytes.is_empty() {
-                cells.filled_width = column + 1;
-            }
-        }
-        cells
-    }
-
     fn check_columns(&mut self, cells: &Cells, count: usize, line: u64) {
         if self.layout.width.is_some_and(|width| count < width || cells.filled_width > width) {
             self.tally.note(Oddity::OtherWidth, line);
         }
-        let suspect = match (self.layout.weights, cells.weight.bytes) {
-            (Weights::Possible(_) | Weights::Known(_), [b'-', ..]) => true,
-            (Weights::Known(_), [b'0', rest @ ..]) => {
-                !rest.iter().any(|b| matches!(b, b'1'..=b'9'))
-            }
-            _ => false,
-        };
-        if suspect && let Some(weight) = decimal(&cells.weight.text()) {
-            self.tally.note_weight(weight, line);
-        } else if let Some(weight) = networkx_weight(cells.weight.bytes) {
+        if let Some(weight) = self.layout.weights.suspect(cells.weight) {
             self.tally.note_weight(weight, line);
         }
     }
@@ -199,11 +119,11 @@ impl Parser<'_> {
             return Ok(len);
         }
         let mut fields = Fields::new(&text[tag..], dialect.delimiter);
-        let mut cells = self.pick(&mut fields);
+        let mut cells = self.layout.pick(&mut fields);
         if fields.count == 1 && dialect.delimiter == Delimiter::Tab {
             // Lines of numbers that were added by hand often have spaces for their tabs.
             let mut spaced = Fields::new(text, Delimiter::Spaces);
-            let words = self.pick(&mut spaced);
+            let words = self.layout.pick(&mut spaced);
             if words.ends.iter().all(|end| is_number(&end.text())) {
                 (fields, cells) = (spaced, words);
             }
@@ -271,11 +191,10 @@ impl Parser<'_> {
         }
         let (from, to) = (self.id(&texts[0], 0)?, self.id(&texts[1], 1)?);
         if let Weights::Wanted(column) = weights {
-            let text = cells.weight.text();
-            let weight = decimal(&text).or_else(|| networkx_weight(cells.weight.bytes));
+            let (cell, column) = (cells.weight, column + 1);
             let no_number =
-                || format!("the weight {} in column {} is not a number", quote(&text), column + 1);
-            sink.weighted_edge(from, to, weight.ok_or_else(no_number)?);
+                || format!("{} in column {column} is not a number", quote(&cell.text()));
+            sink.weighted_edge(from, to, weight(cell).ok_or_else(no_number)?);
         } else {
             sink.edge(from, to);
         }
@@ -303,30 +222,4 @@ impl Parser<'_> {
         }
         Ok(id)
     }
-}
-
-/// The fields of a row that matter. Those that it lacks are empty.
-#[derive(Default)]
-struct Cells<'a> {
-    ends: [Field<'a>; 2],
-    weight: Field<'a>,
-    /// The number of columns up to the last that is not empty.
-    filled_width: usize,
-}
-
-/// A node in a format that numbers them from 1.
-pub fn declared_node(word: &[u8], nodes: u64) -> Result<u64, String> {
-    let zeros = word.iter().take_while(|&&byte| byte == b'0').count();
-    plain_number(&word[zeros..]).filter(|&node| node <= nodes).ok_or_else(|| {
-        format!(
-            "{} is not among the nodes that the file declares, 1 to {nodes}",
-            quote(&decode(word))
-        )
-    })
-}
-
-/// The weight in a cell such as `{'weight': 0.5}`.
-fn networkx_weight(cell: &[u8]) -> Option<f64> {
-    let (_, rest) = str::from_utf8(cell.strip_prefix(b"{")?).ok()?.split_once("'weight':")?;
-    decimal(rest.split([',', '}']).next()?.trim())
 }

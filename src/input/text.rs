@@ -111,7 +111,10 @@ impl Text {
                 let line = self.line;
                 let row = self.consume(len);
                 let fields = Fields::new(row, dialect.delimiter);
-                return Ok(Some((line, fields.map(|field| (field.text(), field.escape.is_some())))));
+                return Ok(Some((
+                    line,
+                    fields.map(|field| (field.text(), field.escape.is_some())),
+                )));
             } else {
                 self.consume(len);
                 wanted = 1;

@@ -1,6 +1,6 @@
 //! Tells the format from the first bytes.
 
-use super::{dimacs, konect, matrix_market, metis};
+use super::{dimacs, konect, matrix_market, metis_guess};
 use crate::error::{Error, Result};
 use crate::input::fields::Dialect;
 use crate::input::text::{CHUNK_BYTES, Text};
@@ -41,7 +41,7 @@ pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<F
     } else if asks_for_table {
         Format::Edges
     } else {
-        match metis::recognise(head, head.len() < CHUNK_BYTES, &name) {
+        match metis_guess::is_metis(head, head.len() < CHUNK_BYTES, &name) {
             Ok(true) => Format::Metis,
             Ok(false) => Format::Edges,
             Err(cause) => return refuse(cause),

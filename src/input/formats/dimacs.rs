@@ -4,8 +4,8 @@ use super::detect::{lines, words};
 use super::{Opened, check_node_count, count};
 use crate::error::Result;
 use crate::input::fields::line_len;
+use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::Declared;
-use crate::input::rows::{Ids, Layout, Weights};
 use crate::input::text::Text;
 
 /// The problems whose input is a graph.

@@ -1,5 +1,7 @@
 //! Edge lists: works out the layout from the first rows.
 
+use std::borrow::Cow;
+
 use super::{Body, Opened, Request};
 use crate::error::Result;
 use crate::input::columns::{self, quote};
@@ -7,8 +9,8 @@ use crate::input::encoding::decode;
 use crate::input::fields::{Comments, Delimiter, Dialect, line_len};
 use crate::input::header::{find_top, has_index};
 use crate::input::id::is_number;
+use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::{Declared, Findings};
-use crate::input::rows::{Ids, Layout, Weights};
 use crate::input::sample::{Row, Sample, mostly, usual_width};
 use crate::input::text::Text;
 use crate::input::{Format, Options};
@@ -176,11 +178,7 @@ fn plan(
 }
 
 /// The names in a comment such as `# time source target`, if they are of use.
-fn commented_header<'a>(
-    sample: &'a Sample,
-    width: usize,
-    options: &Options,
-) -> &'a [std::borrow::Cow<'a, str>] {
+fn commented_header<'a>(sample: &'a Sample, width: usize, options: &Options) -> &'a [Cow<'a, str>] {
     let names = &sample.last_comment[..];
     let mut wanted = options.columns.iter().flatten().chain(&options.weights_column);
     let useful = columns::named_ends(names).is_some()

@@ -2,7 +2,7 @@
 
 use super::Opened;
 use super::scanner::Scanner;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::batch::{Batch, Batches};
 use crate::input::columns::quote;
 use crate::input::text::Text;
@@ -82,7 +82,7 @@ impl Gml {
         Ok(Token::Word)
     }
 
-    fn unexpected(&self, token: &Token) -> crate::Error {
+    fn unexpected(&self, token: &Token) -> Error {
         self.scanner.error(match token {
             Token::End => "the file ends inside a list; is it cut off?",
             _ => "a bracket stands where a key or its value should",

@@ -7,8 +7,8 @@ use super::{Body, Opened, Request, check_node_count, edge_list, two_sides_warnin
 use crate::error::Result;
 use crate::input::Options;
 use crate::input::id::plain_number;
+use crate::input::layout::Ids;
 use crate::input::notes::Declared;
-use crate::input::rows::Ids;
 use crate::input::text::Text;
 
 /// The first words of a line, counted from 0, if it is a `%` comment.

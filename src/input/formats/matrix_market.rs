@@ -6,8 +6,8 @@ use super::{Opened, check_node_count, count, two_sides_warning};
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
 use crate::input::fields::{Dialect, line_len};
+use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::Declared;
-use crate::input::rows::{Ids, Layout, Weights};
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
@@ -31,7 +31,7 @@ pub fn open(mut text: Text) -> Result<Opened> {
     let banner = banner(text.peek_lines()?.0);
     let says = |word: &str| banner.iter().any(|other| other == word);
     let (line, sizes) = match text.next_row(Dialect::PLAIN)? {
-        Some((line, cells)) => (line, cells.take(4).map(|cell| count(&cell)).collect()),
+        Some((line, cells)) => (line, cells.take(4).map(|(cell, _)| count(&cell)).collect()),
         None => (1, Ok(Vec::new())),
     };
     let refuse = |cause: String| text.error(line, cause);

@@ -74,7 +74,7 @@ impl Batches for NodeList {
         while !batch.is_full() {
             let Some((line, cells)) = self.text.next_row(self.dialect)? else { return Ok(false) };
             let (mut id, mut label) = (None, None);
-            for (column, cell) in cells.enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            for (column, (cell, _)) in cells.enumerate().filter(|(_, (cell, _))| !cell.is_empty()) {
                 if column == self.id {
                     id = Some(cell);
                 } else if Some(column) == self.label {

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use crate::error::{Error, Result};
+use crate::input::columns::quote;
 use crate::input::encoding::decode;
+use crate::input::layout::declared_node;
 use crate::input::notes::{Oddity, Tally};
-use crate::input::rows::declared_node;
 use crate::input::text::Text;
 
 const LONGEST_WORD: usize = 1 << 20;
@@ -124,7 +125,7 @@ impl Scanner {
 
     pub fn word_as_value(&self) -> Result<f64> {
         let text = self.word_text();
-        let not_a_number = || format!("{} is not a number", crate::input::columns::quote(&text));
+        let not_a_number = || format!("{} is not a number", quote(&text));
         text.parse().map_err(|_| self.error(not_a_number()))
     }
 }

@@ -180,11 +180,11 @@ fn other_text_files_get_the_same_tolerance() {
     assert_eq!(whole, "# é\nid;group\n\n\"a\nb\";1\nc;2");
 
     let (mut text, comments) = (open_text(&path, MEMORY).unwrap(), Comments::Marked);
-    let delimiter = text.detect_delimiter(comments).unwrap();
-    assert_eq!(delimiter, Delimiter::Semicolon);
+    let dialect = Dialect { delimiter: Delimiter::Semicolon, comments };
+    assert_eq!(text.peek_rows(dialect).unwrap()[2], ["c", "2"]);
     let mut rows = Vec::new();
-    while let Some((line, cells)) = text.next_row(Dialect { delimiter, comments }).unwrap() {
-        rows.push(format!("{line}:{}", cells.collect::<Vec<_>>().join("/")));
+    while let Some((line, cells)) = text.next_row(dialect).unwrap() {
+        rows.push(format!("{line}:{}", cells.map(|(cell, _)| cell).collect::<Vec<_>>().join("/")));
     }
     assert_eq!(rows, ["2:id/group", "4:a\nb/1", "6:c/2"]);
 }

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::input::fields::{Comments, Delimiter, Dialect};
-use crate::input::rows::{Ids, Layout, Weights};
+use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::{Id, whole_number};
 use crate::testing::seeded;
 
