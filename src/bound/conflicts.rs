@@ -1,7 +1,8 @@
 //! Which neighbours of one centre may share a star?
 //!
-//! Two may not if they are adjacent, or are leaves of one star of another centre. Each leaf and each
-//! such star has a mask, with a bit for each of the 64 stars being filled that it has a member in.
+//! Two may not if they are adjacent, or are leaves of one star of another centre. Masks have a bit
+//! for each of the 64 stars being filled: a leaf's tells where its neighbours went, and another
+//! centre's star's tells where its leaves went.
 
 use std::ops::Range;
 
@@ -149,9 +150,8 @@ impl Conflicts {
     /// The stars that the leaf cannot join, a bit each.
     #[inline]
     pub fn barred(&self, leaf: u32) -> u64 {
-        let (adjacent, shared) = self.ranges(leaf);
-        let union = |masks: &[u32]| masks.iter().fold(0, |all, &at| all | self.masks[at as usize]);
-        union(&self.adjacent[adjacent]) | union(&self.shared[shared])
+        let shared = self.shared[self.ranges(leaf).1].iter();
+        shared.fold(self.masks[leaf as usize], |all, &at| all | self.masks[at as usize])
     }
 
     #[inline]
@@ -159,16 +159,16 @@ impl Conflicts {
         self.update(leaf, |mask| mask | 1 << star);
     }
 
-    /// Undoes the leaf's `join`, and that of the others in part: call it for all of them.
+    /// Clears every mask that the leaf's `join` touched.
     pub fn forget(&mut self, leaf: u32) {
         self.update(leaf, |_| 0);
     }
 
     #[inline]
     fn update(&mut self, leaf: u32, change: impl Fn(u64) -> u64) {
-        for &at in self.shared[self.ranges(leaf).1].iter().chain([&leaf]) {
-            self.masks[at as usize] = change(self.masks[at as usize]);
-        }
+        let ((adjacent, shared), masks) = (self.ranges(leaf), &mut self.masks[..]);
+        let touched = self.adjacent[adjacent].iter().chain(&self.shared[shared]);
+        touched.for_each(|&at| masks[at as usize] = change(masks[at as usize]));
     }
 
     #[inline]
