@@ -26,21 +26,17 @@ impl Schedule {
         self.sweeps
     }
 
-    fn limited_sweeps(&self) -> u32 {
-        self.sweeps / 2
-    }
-
+    /// Sizes are limited in the first half of the sweeps.
     pub fn rules(&self, sweep: u32) -> Rules {
         let step =
-            (u64::from(sweep) * SIZE_LIMITS.len() as u64).checked_div(self.limited_sweeps().into());
+            (u64::from(sweep) * SIZE_LIMITS.len() as u64).checked_div((self.sweeps / 2).into());
         let limit = step.and_then(|step| SIZE_LIMITS.get(step as usize));
         Rules { sweep, most_leaves: limit.copied().unwrap_or(u32::MAX) }
     }
 
     /// Whether to stop after `done` sweeps, the last gain having come in `best_sweep`.
     pub fn is_over(&self, done: u32, best_sweep: u32) -> bool {
-        let idle = done.saturating_sub(1 + best_sweep.max(self.limited_sweeps()));
-        done >= self.sweeps || idle > self.sweeps / 4
+        done >= self.sweeps || done - best_sweep > 1 + self.sweeps / 4
     }
 }
 
