@@ -36,23 +36,24 @@ impl EncodedLists {
         let controls = start + skip_entries(neighbours.len()) * SKIP_ENTRY_BYTES;
         let data = controls + neighbours.len().div_ceil(4);
         self.bytes.resize(data + 4 * neighbours.len(), 0);
-        let (mut end, mut previous) = (data, 0);
+        let (bytes, mut end, mut previous) = (&mut self.bytes[..], data, 0);
         for (group, four) in neighbours.chunks(4).enumerate() {
             if group > 0 && group % (BLOCK / 4) == 0 {
                 let entry = start + (group / (BLOCK / 4) - 1) * SKIP_ENTRY_BYTES;
-                self.bytes[entry..][..SKIP_ENTRY_BYTES]
+                bytes[entry..][..SKIP_ENTRY_BYTES]
                     .copy_from_slice(bytemuck::bytes_of(&[previous, (end - data) as u32]));
             }
             let mut control = 0;
             for (lane, &neighbour) in four.iter().enumerate() {
                 let gap: u32 = neighbour - previous;
-                let extra_bytes = (gap | 1).ilog2() / 8;
-                self.bytes[end..end + 4].copy_from_slice(&gap.to_le_bytes());
+                let extra_bytes =
+                    u32::from(gap >> 8 > 0) + u32::from(gap >> 16 > 0) + u32::from(gap >> 24 > 0);
+                bytes[end..end + 4].copy_from_slice(&gap.to_le_bytes());
                 end += extra_bytes as usize + 1;
                 control |= extra_bytes << (2 * lane);
                 previous = neighbour;
             }
-            self.bytes[controls + group] = control as u8;
+            bytes[controls + group] = control as u8;
         }
         self.bytes.truncate(end);
         push_varint(&mut self.sizes, neighbours.len() as u64);

@@ -83,6 +83,11 @@ impl RankedIds {
     }
 
     #[inline(always)]
+    pub fn prefetch(&self, number: u64) {
+        memory::prefetch(&self.words, (number.wrapping_sub(self.first) / 32) as usize);
+    }
+
+    #[inline(always)]
     pub fn node(&self, number: u64) -> Option<Node> {
         let offset = number.wrapping_sub(self.first);
         let ([present, before], bit) = (*self.words.get((offset / 32) as usize)?, offset % 32);

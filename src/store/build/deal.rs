@@ -84,12 +84,15 @@ fn look_up(
     prints: &mut Vec<Fingerprint>,
     nodes: &mut Vec<Node>,
 ) -> Result<()> {
-    const AHEAD: usize = 16;
+    const AHEAD: usize = 32;
     const NUMBERED: &str = "every id was numbered";
     nodes.clear();
     match (&lookup.map, block.narrow_ids()) {
         (IdMap::Ranked(ranked), Some(ids)) => {
-            nodes.extend(ids.iter().map(|&id| ranked.node(id.into()).expect(NUMBERED)));
+            nodes.extend(ids.iter().enumerate().map(|(at, &id)| {
+                ids.get(at + AHEAD).inspect(|&&id| ranked.prefetch(id.into()));
+                ranked.node(id.into()).expect(NUMBERED)
+            }));
         }
         (IdMap::Ranked(_), None) => block.for_each_id(|id| {
             nodes.push(lookup.node_of(id).expect(NUMBERED));

@@ -9,6 +9,7 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::buckets::{Arc, Bucket};
+use super::distinct::sort_distinct;
 use crate::disk::Scratch;
 use crate::error::Result;
 use crate::graph::{EncodedLists, Node};
@@ -111,6 +112,7 @@ impl ListMaker {
 
     /// Groups the neighbours by node, and notes where each group ends.
     fn group(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<()> {
+        const AHEAD: usize = 24;
         let (first, mut count) = (bucket.nodes.start, 0);
         let ends = &mut self.ends[..bucket.nodes.len()];
         ends.fill(0);
@@ -126,8 +128,12 @@ impl ListMaker {
         for end in ends.iter_mut() {
             start += std::mem::replace(end, start);
         }
-        let neighbours = &mut self.neighbours[..];
-        for &[from, to] in &self.arcs[..count] {
+        let (arcs, neighbours) = (&self.arcs[..count], &mut self.neighbours[..]);
+        for (at, &[from, to]) in arcs.iter().enumerate() {
+            if let Some(&[[near, _], .., [far, _]]) = arcs.get(at + AHEAD..at + 2 * AHEAD) {
+                memory::prefetch(ends, (far - first) as usize);
+                memory::prefetch(neighbours, ends[(near - first) as usize] as usize);
+            }
             let end = &mut ends[(from - first) as usize];
             neighbours[*end as usize] = to;
             *end += 1;
@@ -139,8 +145,7 @@ impl ListMaker {
         let mut start = 0;
         for (node, &end) in nodes.zip(&self.ends) {
             let group = &mut self.neighbours[start..end as usize];
-            group.sort_unstable();
-            self.made.push(node, distinct(group));
+            self.made.push(node, sort_distinct(group));
             start = end as usize;
         }
     }
@@ -170,16 +175,4 @@ impl ListMaker {
         }
         Ok(())
     }
-}
-
-/// Drops the repeats from a sorted list.
-fn distinct(sorted: &mut [Node]) -> &[Node] {
-    let (mut len, mut previous) = (0, Node::MAX);
-    for at in 0..sorted.len() {
-        let node = sorted[at];
-        sorted[len] = node;
-        len += usize::from(node != previous);
-        previous = node;
-    }
-    &sorted[..len]
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::records::Records;
+use super::records::{Block, Records};
 use super::tasks::share;
 use crate::context::{Context, worker_count};
 use crate::disk::SpillId;
@@ -40,14 +40,7 @@ impl Marks {
         let done = AtomicUsize::new(0);
         let pause = || context.stop_requested() && done.load(Relaxed) >= SPILLS_BEFORE_STOPPING;
         share(&mut workers, spills.iter(), pause, |marks, &spill| {
-            records.for_each_block(spill, |block| {
-                block.for_each_id(|id| {
-                    if let Id::Number(number) = id {
-                        marks.insert(number);
-                    }
-                    Ok(())
-                })
-            })?;
+            records.for_each_block(spill, |block| marks.insert_block(&block))?;
             done.fetch_add(1, Relaxed);
             context.progress().advance(1);
             Ok(())
@@ -57,6 +50,28 @@ impl Marks {
             all
         });
         Ok(all.filter(|_| done.into_inner() == spills.len()))
+    }
+
+    fn insert_block(&mut self, block: &Block) -> Result<()> {
+        const AHEAD: usize = 32;
+        let Some(ids) = block.narrow_ids() else {
+            return block.for_each_id(|id| {
+                if let Id::Number(number) = id {
+                    self.insert(number);
+                }
+                Ok(())
+            });
+        };
+        let (first, words) = (self.first as u32, &mut self.words[..]);
+        for (at, id) in ids.iter().enumerate() {
+            ids.get(at + AHEAD).inspect(|&id| memory::prefetch(words, (id - first) as usize / 64));
+            // Most ids are marked already, and a store would hold up the loads that follow it.
+            let (word, bit) = (&mut words[(id - first) as usize / 64], 1 << ((id - first) % 64));
+            if *word & bit == 0 {
+                *word |= bit;
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@
 mod buckets;
 mod census;
 mod deal;
+mod distinct;
 mod labels;
 mod lists;
 mod marks;
