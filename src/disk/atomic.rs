@@ -33,6 +33,17 @@ impl AtomicFile {
         self.write_all(bytes).map_err(|cause| Error::io("write", &self.path, cause))
     }
 
+    /// Sets the disk writing what has been put so far, so that the commit has less to wait for.
+    pub fn start_sync(&self) {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the descriptor is open, and the call touches no memory of ours. A failure to
+        // write shows again at the commit.
+        unsafe {
+            let descriptor = std::os::fd::AsRawFd::as_raw_fd(&self.file);
+            libc::sync_file_range(descriptor, 0, 0, libc::SYNC_FILE_RANGE_WRITE)
+        };
+    }
+
     /// Syncs, renames and syncs the folder, so that the file survives a power cut.
     pub fn commit(self) -> Result<()> {
         commit_point()

@@ -65,7 +65,9 @@ impl ShardWriter {
         self.sizes.extend_from_slice(&lists.sizes);
         self.info.nodes += lists.nodes;
         self.info.arcs += lists.arcs;
-        self.put(&lists.bytes)
+        self.put(&lists.bytes)?;
+        self.file.start_sync();
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<ShardInfo> {
