@@ -263,7 +263,6 @@ fn bad_input_leaves_the_old_store_and_good_input_replaces_all_of_it() {
     case.write(&format!("{}3\n{}4\n", "1 2\n2 3\n".repeat(50_000), "1 2\n".repeat(200_000)));
     let refusal = with_threads(4, || case.attempt(false)).unwrap_err();
     assert!(refusal.to_string().contains("100001"), "{refusal}");
-    assert_eq!(case.files("work"), BTreeSet::new());
     assert_eq!(Store::open(old.folder()).unwrap().info(), old.info());
     old.verify().unwrap();
 

@@ -59,18 +59,20 @@ impl Default for Census {
 }
 
 impl Census {
+    /// Returns the number that the id is or spells, if that fits in 64 bits and may still matter.
     #[inline]
-    pub fn note(&mut self, id: Id) {
+    pub fn note(&mut self, id: Id) -> Option<u64> {
         match id {
             Id::Number(number) => {
                 self.least = self.least.min(number);
                 self.greatest = self.greatest.max(number);
+                Some(number)
             }
             Id::Text(text) => self.note_text(text),
         }
     }
 
-    fn note_text(&mut self, text: &str) {
+    fn note_text(&mut self, text: &str) -> Option<u64> {
         if without_padding(text).is_some() {
             (self.padded, self.order) = (true, Order::Bytes);
         } else if let Some(plain) = self.whole_numbers.then(|| whole_number(text)).flatten() {
@@ -79,11 +81,12 @@ impl Census {
             match Id::new(&plain) {
                 Id::Text(_) if plain.starts_with('-') => self.order = Order::Bytes,
                 Id::Text(_) => self.order = self.order.max(Order::LongNumbers),
-                number => self.note(number),
+                number => return self.note(number),
             }
         } else {
             (self.whole_numbers, self.order) = (false, Order::Bytes);
         }
+        None
     }
 
     pub fn declare(&mut self, ids: RangeInclusive<u64>) {

@@ -20,9 +20,8 @@ pub fn deal_edges(
     lookup: &IdLookup,
     buckets: &mut [Bucket],
     memory: u64,
-    context: &Context,
 ) -> Result<u64> {
-    let (self_loops, count) = (AtomicU64::new(0), spills.len());
+    let (self_loops, count, context) = (AtomicU64::new(0), spills.len(), records.context);
     let tasks = std::iter::from_fn(|| spills.pop_front());
     fill(buckets, tasks, count, memory, context, |dealer, spill| {
         let (mut prints, mut ends, mut dropped) = (Vec::new(), Vec::new(), 0);
@@ -42,7 +41,6 @@ pub fn deal_edges(
             Ok(())
         })?;
         self_loops.fetch_add(dropped, Relaxed);
-        context.progress().advance(1);
         context.scratch().release_spill(spill)
     })?;
     Ok(self_loops.into_inner())

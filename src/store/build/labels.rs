@@ -20,7 +20,7 @@ pub fn write(
     lookup: &IdLookup,
     memory: u64,
 ) -> Result<Table> {
-    let scratch = records.scratch;
+    let scratch = records.context.scratch();
     let mut sorter = RunWriter::new(scratch, memory.min(48 * MIB));
     for spill in spills {
         records.for_each_block(spill, |block| {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::records::{Block, Records};
 use super::tasks::share;
-use crate::context::{Context, worker_count};
+use crate::context::worker_count;
 use crate::disk::SpillId;
 use crate::error::Result;
 use crate::input::Id;
@@ -31,18 +31,17 @@ impl Marks {
         spills: &[SpillId],
         records: Records,
         memory: u64,
-        context: &Context,
     ) -> Result<Option<Self>> {
         let words = (last - first) / 64 + 1;
         let workers = worker_count(memory / 2, 8 * words + MIB / 4).min(spills.len()).max(1);
         let mut workers: Vec<_> =
             (0..workers).map(|_| Self { first, words: memory::zeroed(words as usize) }).collect();
         let done = AtomicUsize::new(0);
-        let pause = || context.stop_requested() && done.load(Relaxed) >= SPILLS_BEFORE_STOPPING;
+        let pause =
+            || records.context.stop_requested() && done.load(Relaxed) >= SPILLS_BEFORE_STOPPING;
         share(&mut workers, spills.iter(), pause, |marks, &spill| {
             records.for_each_block(spill, |block| marks.insert_block(&block))?;
             done.fetch_add(1, Relaxed);
-            context.progress().advance(1);
             Ok(())
         })?;
         let all = workers.into_iter().reduce(|mut all, marks| {

@@ -25,7 +25,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Store, manifest};
 use crate::context::Context;
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::memory::{self, MIB};
 use crate::{disk, input};
 use state::State;
@@ -51,7 +51,7 @@ impl Settings {
 
 /// Reads the inputs into a store in `folder`, or carries on from the context's checkpoint.
 /// A store that is already there stays whole until the input has been read and accepted.
-/// The caller clears the context's scratch folder afterwards.
+/// The caller clears the context's scratch folder once nothing will resume from it.
 pub fn prepare(
     inputs: &[PathBuf],
     options: &input::Options,
@@ -62,12 +62,7 @@ pub fn prepare(
     memory::check_floor(settings.budget, 0)?;
     let state = resume(folder, &settings.source, context)?;
     let mut builder = Builder::new(state, folder, settings, context);
-    if let Err(error) = builder.read(inputs, options) {
-        if error.kind() == ErrorKind::Input {
-            context.scratch().clear()?;
-        }
-        return Err(error);
-    }
+    builder.read(inputs, options)?;
     disk::create_folder(folder)?;
     let manifest = builder.build()?.into_manifest();
     manifest.write(folder)?;

@@ -73,6 +73,7 @@ struct Worker<'a> {
     edges: Vec<u8>,
     nodes: Vec<u8>,
     labels: Vec<u8>,
+    edges_spilled: u64,
     writer: BlockWriter<'a>,
     fault: Option<Error>,
 }
@@ -86,6 +87,7 @@ impl<'a> Worker<'a> {
             edges: Vec::new(),
             nodes: Vec::new(),
             labels: Vec::new(),
+            edges_spilled: 0,
             writer: BlockWriter::new(scratch),
             fault: None,
         }
@@ -119,10 +121,12 @@ impl<'a> Worker<'a> {
             (Holds::Nodes, &self.nodes[..]),
             (Holds::Labels, &self.labels[..]),
         ];
-        let written = blocks
-            .into_iter()
-            .filter(|(_, block)| !block.is_empty())
-            .try_for_each(|(holds, block)| self.writer.write(holds, block));
+        let written = blocks.into_iter().filter(|(_, block)| !block.is_empty()).try_for_each(
+            |(holds, block)| {
+                let spilled = std::mem::replace(&mut self.edges_spilled, self.census.edges);
+                self.writer.write(holds, block, self.census.edges - spilled)
+            },
+        );
         self.note(written);
         self.narrow.clear();
         [&mut self.edges, &mut self.nodes, &mut self.labels].into_iter().for_each(Vec::clear);
@@ -131,8 +135,7 @@ impl<'a> Worker<'a> {
     #[inline(never)]
     fn wide_edge(&mut self, from: Id, to: Id) {
         for id in [from, to] {
-            self.census.note(id);
-            push_id(&mut self.edges, id);
+            push_id(&mut self.edges, id, self.census.note(id));
         }
         if self.edges.len() >= BLOCK_BYTES {
             self.spill_blocks();
@@ -154,8 +157,8 @@ impl Sink for Worker<'_> {
         self.census.edges += 1;
         match (from, to) {
             (Id::Number(u), Id::Number(v)) if (u | v) >> 32 == 0 => {
-                // Sorted logs repeat an edge many times running. Self-loops are counted later.
-                let edge = [u as u32, v as u32];
+                // Logs repeat an edge many times running. Self-loops are counted later.
+                let edge = [u.min(v) as u32, u.max(v) as u32];
                 if std::mem::replace(&mut self.previous, edge) == edge && u != v {
                     return;
                 }
@@ -169,13 +172,13 @@ impl Sink for Worker<'_> {
     }
 
     fn node(&mut self, id: Id, label: Option<&str>) {
-        self.census.note(id);
+        let value = self.census.note(id);
         if let Some(label) = label.filter(|label| !label.is_empty()) {
             self.census.labels = true;
-            push_id(&mut self.labels, id);
-            push_id(&mut self.labels, Id::Text(label));
+            push_id(&mut self.labels, id, value);
+            push_id(&mut self.labels, Id::Text(label), None);
         } else {
-            push_id(&mut self.nodes, id);
+            push_id(&mut self.nodes, id, value);
         }
         if self.nodes.len() + self.labels.len() >= BLOCK_BYTES {
             self.spill_blocks();

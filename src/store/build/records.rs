@@ -1,5 +1,6 @@
 //! Spills of what the parser found, with the ids as they were written.
 
+use crate::context::Context;
 use crate::disk::{Scratch, SpillId, Writer};
 use crate::error::Result;
 use crate::graph::{push_varint, take_varint};
@@ -25,25 +26,38 @@ impl Holds {
     const ALL: [Self; 4] = [Self::NarrowEdges, Self::Edges, Self::Nodes, Self::Labels];
 }
 
-pub fn push_id(block: &mut Vec<u8>, id: Id) {
+/// An id starts with one of these tags, or with its text's length added to the last.
+const NUMBER: u64 = 0;
+const VALUE_OF_NEXT: u64 = 1;
+const TEXT: u64 = 2;
+
+/// `value` is the number that a text such as `7.0` spells, which saves working it out again.
+pub fn push_id(block: &mut Vec<u8>, id: Id, value: Option<u64>) {
+    let mut push_number = |tag, number: u64| {
+        push_varint(block, tag);
+        block.extend_from_slice(&number.to_le_bytes());
+    };
     match id {
-        Id::Number(number) => {
-            block.push(0);
-            block.extend_from_slice(&number.to_le_bytes());
-        }
+        Id::Number(number) => push_number(NUMBER, number),
         Id::Text(text) => {
-            push_varint(block, text.len() as u64 + 1);
+            value.inspect(|&value| push_number(VALUE_OF_NEXT, value));
+            push_varint(block, TEXT + text.len() as u64);
             block.extend_from_slice(text.as_bytes());
         }
     }
 }
 
 #[inline]
-fn take_id<'a>(block: &mut &'a [u8]) -> Option<Id<'a>> {
-    match take_varint(block)? as usize {
-        0 => block.split_off(..8).map(|bytes| Id::Number(bytemuck::pod_read_unaligned(bytes))),
-        len => str::from_utf8(block.split_off(..len - 1)?).ok().map(Id::Text),
+fn take_id<'a>(block: &mut &'a [u8], whole_numbers: bool) -> Option<Id<'a>> {
+    let tag = take_varint(block)?;
+    if tag >= TEXT {
+        return str::from_utf8(block.split_off(..(tag - TEXT) as usize)?).ok().map(Id::Text);
     }
+    let number = Id::Number(bytemuck::pod_read_unaligned(block.split_off(..8)?));
+    if tag == NUMBER {
+        return Some(number);
+    }
+    take_id(block, false).map(|text| if whole_numbers { number } else { text })
 }
 
 /// Writes blocks to one spill after another.
@@ -59,13 +73,14 @@ impl<'a> BlockWriter<'a> {
         Self { scratch, open: None, open_bytes: 0, spills: Vec::new() }
     }
 
-    pub fn write(&mut self, holds: Holds, block: &[u8]) -> Result<()> {
+    /// `edges` is how many the parser has found since the last block.
+    pub fn write(&mut self, holds: Holds, block: &[u8], edges: u64) -> Result<()> {
         let (_, writer) = match &mut self.open {
             Some(open) => open,
             none => none.insert(self.scratch.create_spill()?),
         };
         writer.set_compression(false);
-        writer.put([holds as u32, block.len() as u32])?;
+        writer.put([holds as u64, block.len() as u64, edges])?;
         writer.put_bytes(block)?;
         self.open_bytes += block.len();
         // Longer spills for longer inputs keep the files few.
@@ -110,7 +125,7 @@ impl Block<'_> {
             return self.for_each_label(|id, _| visit(id));
         }
         let (mut rest, mut plain) = (self.bytes, String::new());
-        while let Some(id) = take_id(&mut rest) {
+        while let Some(id) = take_id(&mut rest, self.whole_numbers) {
             visit(self.fold(id, &mut plain))?;
         }
         Ok(())
@@ -119,7 +134,8 @@ impl Block<'_> {
     pub fn for_each_label(&self, mut visit: impl FnMut(Id, &str) -> Result<()>) -> Result<()> {
         let (mut rest, mut plain) = (self.bytes, String::new());
         while self.holds == Holds::Labels
-            && let (Some(id), Some(Id::Text(label))) = (take_id(&mut rest), take_id(&mut rest))
+            && let Some(id) = take_id(&mut rest, self.whole_numbers)
+            && let Some(Id::Text(label)) = take_id(&mut rest, false)
         {
             visit(self.fold(id, &mut plain), label)?;
         }
@@ -144,19 +160,22 @@ impl Block<'_> {
 /// Reads the parser's spills, once it is known whether all their ids are whole numbers.
 #[derive(Clone, Copy)]
 pub struct Records<'a> {
-    pub scratch: &'a Scratch,
+    pub context: &'a Context,
     pub whole_numbers: bool,
 }
 
 impl Records<'_> {
+    /// Advances the progress by the edges that it reads.
     pub fn for_each_block(
         self,
         spill: SpillId,
         mut visit: impl FnMut(Block) -> Result<()>,
     ) -> Result<()> {
-        let (mut reader, mut aligned) = (self.scratch.open_spill(spill)?, Vec::<u32>::new());
+        let (mut reader, mut aligned) =
+            (self.context.scratch().open_spill(spill)?, Vec::<u32>::new());
         while !reader.at_end()? {
-            let [holds, len] = reader.get::<[u32; 2]>()?.map(|field| field as usize);
+            let [holds, len, edges] = reader.get::<[u64; 3]>()?.map(|field| field as usize);
+            self.context.progress().advance(edges as u64);
             aligned.resize(len.div_ceil(4), 0);
             let bytes = &mut bytemuck::cast_slice_mut(&mut aligned)[..len];
             reader.get_bytes(bytes)?;

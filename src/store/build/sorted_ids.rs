@@ -44,31 +44,24 @@ impl<'a> Collector<'a> {
     }
 
     /// Takes spills until they run out or a checkpoint is due.
-    pub fn collect(
-        &mut self,
-        spills: &mut std::slice::Iter<SpillId>,
-        context: &Context,
-    ) -> Result<Vec<Run>> {
+    pub fn collect(&mut self, spills: &mut std::slice::Iter<SpillId>) -> Result<Vec<Run>> {
+        let context = self.records.context;
         let count = worker_count(self.memory / 3, 3 * MIB);
         let mut workers: Vec<_> = (0..count).map(|_| self.run_writer(count)).collect();
         loop {
             let pause = || context.checkpoint_due() || self.seen.wants_to_grow();
             share(&mut workers, &mut *spills, pause, |runs, &spill| {
                 let mut prints = Vec::new();
-                context.progress().advance(1);
                 self.records.for_each_block(spill, |block| self.take(&block, &mut prints, runs))
             })?;
+            if spills.len() > 0 && self.seen.wants_to_grow() {
+                self.seen.grow();
+            }
             if spills.len() == 0 || context.checkpoint_due() {
                 break;
             }
-            if self.seen.wants_to_grow() {
-                self.seen.grow();
-            }
         }
         let runs: Result<Vec<_>> = workers.into_iter().map(RunWriter::finish).collect();
-        if self.seen.wants_to_grow() && spills.len() > 0 {
-            self.seen.grow();
-        }
         Ok(runs?.concat())
     }
 
@@ -79,7 +72,10 @@ impl<'a> Collector<'a> {
     }
 
     fn run_writer(&self, workers: usize) -> RunWriter<'a> {
-        RunWriter::new(self.records.scratch, (self.memory / 4 / workers as u64).min(48 * MIB))
+        RunWriter::new(
+            self.records.context.scratch(),
+            (self.memory / 4 / workers as u64).min(48 * MIB),
+        )
     }
 
     fn take(

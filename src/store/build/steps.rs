@@ -51,9 +51,9 @@ impl<'a> Builder<'a> {
         if self.state.notes.is_some() {
             return Ok(());
         }
-        let (context, share) = (self.context, self.memory / 2);
+        let (context, for_parsing) = (self.context, self.memory / 4);
         let position = self.state.position.take().unwrap_or_default();
-        let mut input = Input::resume(inputs, options, share, position)?;
+        let mut input = Input::resume(inputs, options, self.memory - for_parsing, position)?;
         context.progress().begin("parsing", "bytes", input.bytes_read(), input.total_bytes());
         self.resumable = input.position().is_some();
         let mut early_pause = Some(Instant::now() + FIRST_PAUSE);
@@ -65,7 +65,7 @@ impl<'a> Builder<'a> {
                     || early_pause.is_some_and(|at| Instant::now() >= at)
             };
             let State { census, parsed, .. } = &mut self.state;
-            if parse::parse(&mut input, census, parsed, pause, share, context)? {
+            if parse::parse(&mut input, census, parsed, pause, for_parsing, context)? {
                 break;
             }
             self.admit(self.state.census.declared_nodes())?;
@@ -113,14 +113,15 @@ impl<'a> Builder<'a> {
     }
 
     fn records(&self) -> Records<'a> {
-        Records { scratch: self.context.scratch(), whole_numbers: self.state.census.whole_numbers }
+        Records { context: self.context, whole_numbers: self.state.census.whole_numbers }
     }
 
     /// Makes the id table, unless asked to stop.
     fn number_nodes(&mut self) -> Result<()> {
         let (census, context) = (&self.state.census, self.context);
-        let (spills, done) = (self.state.parsed.len() as u64, self.state.collected as u64);
-        context.progress().begin("finding the nodes", "spills", done, Some(spills));
+        let done =
+            census.edges / self.state.parsed.len().max(1) as u64 * self.state.collected as u64;
+        context.progress().begin("finding the nodes", "edges", done, Some(census.edges));
         let bounds = (census.least.min(census.greatest), census.greatest);
         let mentions = 2 * census.edges + census.declared_nodes();
         let close = census.order == Order::Numbers
@@ -131,7 +132,7 @@ impl<'a> Builder<'a> {
         if close {
             let records = self.records();
             let spills = self.state.parsed.make_contiguous();
-            let marks = Marks::collect(bounds, spills, records, self.memory, context)?;
+            let marks = Marks::collect(bounds, spills, records, self.memory)?;
             let Some(mut marks) = marks else { return Ok(()) };
             self.state.census.declared.iter().cloned().flatten().for_each(|id| marks.insert(id));
             marks.write(&mut table)?;
@@ -160,7 +161,7 @@ impl<'a> Builder<'a> {
         }
         while self.state.collected < self.state.parsed.len() {
             let mut spills = self.state.parsed.make_contiguous()[self.state.collected..].iter();
-            self.state.id_runs.extend(collector.collect(&mut spills, self.context)?);
+            self.state.id_runs.extend(collector.collect(&mut spills)?);
             let left = spills.len();
             self.state.collected = self.state.parsed.len() - left;
             self.checkpoint()?;
@@ -178,8 +179,6 @@ impl<'a> Builder<'a> {
         if dealing && self.state.parsed.is_empty() {
             return Ok(());
         }
-        let spills = self.state.parsed.len() as u64;
-        context.progress().begin("dealing edges by node", "spills", 0, Some(spills));
         let ids = self.state.ids.as_ref().expect("the nodes are numbered");
         let lookup = IdLookup::read(self.folder, ids, records.whole_numbers)?;
         let memory = self.memory.saturating_sub(lookup.bytes());
@@ -188,6 +187,12 @@ impl<'a> Builder<'a> {
                 self.state.look_alikes = look_alikes(ids.open(self.folder)?, nodes, &lookup)?;
             }
             if self.state.census.labels {
+                context.progress().begin(
+                    "sorting labels",
+                    "edges",
+                    0,
+                    Some(self.state.census.edges),
+                );
                 let spills = self.state.parsed.iter().copied();
                 let labels =
                     labels::write(self.folder, nodes, spills, records, &lookup, memory / 2);
@@ -195,10 +200,12 @@ impl<'a> Builder<'a> {
             }
             self.state.buckets = Bucket::cover(0..nodes, 2 * self.state.census.edges).into();
         }
+        let done = self.state.buckets.iter().map(Bucket::arcs).sum::<u64>() / 2;
+        context.progress().begin("grouping edges", "edges", done, Some(self.state.census.edges));
         while !self.state.parsed.is_empty() {
             let State { parsed, buckets, self_loops, .. } = &mut self.state;
             let buckets = buckets.make_contiguous();
-            *self_loops += deal::deal_edges(parsed, records, &lookup, buckets, memory, context)?;
+            *self_loops += deal::deal_edges(parsed, records, &lookup, buckets, memory)?;
             self.checkpoint()?;
         }
         Ok(())
@@ -216,7 +223,7 @@ impl<'a> Builder<'a> {
             !bucket.parts.is_empty() || !fits && bucket.nodes.len() > 1
         };
         let arcs = self.state.buckets.iter().filter(|bucket| too_large(bucket)).map(Bucket::arcs);
-        self.context.progress().begin("dividing large buckets", "arcs", 0, Some(arcs.sum()));
+        self.context.progress().begin("dividing large groups", "edge ends", 0, Some(arcs.sum()));
         while let Some(at) = self.state.buckets.iter().position(too_large) {
             let buckets = &mut self.state.buckets;
             deal::deal_again(&mut buckets[at], self.memory, self.context)?;
@@ -231,7 +238,7 @@ impl<'a> Builder<'a> {
 
     fn write_shards(&mut self) -> Result<()> {
         let arcs = self.state.buckets.iter().map(Bucket::arcs).sum();
-        self.context.progress().begin("sorting", "arcs", 0, Some(arcs));
+        self.context.progress().begin("sorting", "edge ends", 0, Some(arcs));
         while !self.state.buckets.is_empty() {
             let State { shards, buckets, .. } = &mut self.state;
             let shard_bytes = self.settings.shard_bytes as usize;
