@@ -66,3 +66,35 @@ fn free_slots(count: usize) -> Vec<AtomicU64> {
     // This reuses the allocation, and so keeps its huge pages.
     memory::zeroed::<u64>(count).into_iter().map(AtomicU64::new).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Id;
+    use crate::memory::MIB;
+
+    fn count_new(seen: &Seen, ids: impl Iterator<Item = u64>) -> usize {
+        let count = ids.filter(|&id| seen.insert(Fingerprint::of(Id::Number(id)))).count();
+        seen.count_inserted(count);
+        count
+    }
+
+    #[test]
+    fn a_new_id_is_never_taken_for_an_old_one() {
+        for memory in [0, 1000, MIB] {
+            assert_eq!(count_new(&Seen::new(memory), (0..5000).chain([u64::MAX])), 5001);
+        }
+    }
+
+    #[test]
+    fn it_grows_within_its_memory_and_then_remembers_nearly_all() {
+        let mut seen = Seen::new(10 * MIB);
+        count_new(&seen, 0..500_000);
+        assert!(seen.wants_to_grow());
+        seen.grow();
+        assert_eq!(size_of_val(&seen.slots[..]) as u64, 10 * MIB);
+        assert_eq!(count_new(&seen, 0..500_000), 500_000);
+        assert!(count_new(&seen, 0..500_000) < 1000);
+        assert!(!seen.wants_to_grow());
+    }
+}
