@@ -1,6 +1,7 @@
 //! How do bytes reach the disk whole, and how do we know that they still are?
 
 mod atomic;
+mod digest;
 mod fault;
 mod frames;
 mod header;
@@ -8,6 +9,7 @@ mod scratch;
 mod sort;
 
 pub use atomic::{AtomicFile, create_folder, remove_file, rename, sync};
+pub use digest::digest_of;
 pub use frames::{Reader, Writer};
 pub use header::{FORMAT_VERSION, HEADER_BYTES, Kind, read_failure};
 pub use scratch::{Scratch, SpillId};

@@ -6,8 +6,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use serde::Serialize;
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+use xxhash_rust::xxh3::xxh3_64;
 
+use crate::disk::digest_of;
 use crate::memory::{KIB, MIB};
 
 pub fn of_value(value: &impl Serialize) -> u64 {
@@ -15,7 +16,7 @@ pub fn of_value(value: &impl Serialize) -> u64 {
 }
 
 pub fn of_content(path: &Path) -> io::Result<u64> {
-    of_stream(File::open(path)?)
+    digest_of(File::open(path)?)
 }
 
 /// Quick at any size, and unchanged by moving the file. A large file is known by its size, time of
@@ -26,20 +27,10 @@ pub fn of_input(path: &Path) -> io::Result<u64> {
     let mut file = File::open(path)?;
     let status = file.metadata()?;
     if status.len() <= READ_WHOLE {
-        return of_stream(file);
+        return digest_of(file);
     }
-    let head = of_stream((&file).take(END))?;
+    let head = digest_of((&file).take(END))?;
     file.seek(SeekFrom::Start(status.len() - END))?;
-    let tail = of_stream(file.take(END))?;
+    let tail = digest_of(file.take(END))?;
     Ok(of_value(&(status.len(), status.mtime(), status.mtime_nsec(), head, tail)))
-}
-
-fn of_stream(mut stream: impl Read) -> io::Result<u64> {
-    let (mut hasher, mut buffer) = (Xxh3::new(), vec![0; 64 * KIB as usize]);
-    loop {
-        match stream.read(&mut buffer)? {
-            0 => return Ok(hasher.digest()),
-            read => hasher.update(&buffer[..read]),
-        }
-    }
 }

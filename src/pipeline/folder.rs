@@ -9,7 +9,7 @@ use super::fingerprint;
 use super::lock::Lock;
 use super::manifest::{Finished, Manifest, Origin};
 use super::results::Results;
-use super::settings::Settings;
+use super::settings::{Settings, WRITTEN_BY_US};
 use super::watch::{Log, Watch};
 use crate::disk::{self, AtomicFile, read_failure};
 use crate::error::{Error, ErrorKind, Result};
@@ -70,8 +70,12 @@ impl Folder {
         };
         let mut manifest = before.clone().unwrap_or_default();
         check_same_kind(&manifest, recorded, root)?;
+        let standing = fs::read_to_string(root.join(SETTINGS)).unwrap_or_default();
         for &&name in &names {
-            if manifest.claimed.insert(name.to_owned()) && before.is_some() {
+            // Without a manifest, the names of outputs in a folder of ours are taken to be ours.
+            let may_be_theirs =
+                before.is_some() || name == SETTINGS && !standing.starts_with(WRITTEN_BY_US);
+            if manifest.claimed.insert(name.to_owned()) && may_be_theirs {
                 check_free(&root.join(name))?;
             }
         }
@@ -87,7 +91,6 @@ impl Folder {
         }
         watch.keep_status_in(&root.join(STATUS));
         // The job file that is being run is the user's, unless it is still as we wrote it.
-        let standing = fs::read_to_string(root.join(SETTINGS)).unwrap_or_default();
         if standing != folder.manifest.settings && (!own_job_file || standing == last_written) {
             let mut file = AtomicFile::create(&root.join(SETTINGS))?;
             file.put(folder.manifest.settings.as_bytes())?;

@@ -57,6 +57,9 @@ impl<'a> Job<'a> {
     /// The store that the result is of.
     fn store(&self, finished: &Finished, settings: &Settings) -> Result<(Store, Lock)> {
         let folder = self.store_folder(settings);
+        if !store::is_store(&folder) {
+            return Err(Error::damaged(&folder, "the store that the result is of has gone"));
+        }
         let store = Store::open(&folder)?;
         if store.info().digest != finished.origin.store {
             return Err(Error::damaged(
@@ -96,13 +99,9 @@ pub fn status(root: &Path) -> Result<String> {
     match (running, finished, status) {
         (false, Some(finished), None) => {
             rows.push(("state", "finished".to_owned()));
-            let mut edits = job
-                .records(&finished.origin.stages)?
-                .iter()
-                .filter_map(Record::edits)
-                .collect::<Vec<_>>();
             if finished.outputs.contains_key(COMMUNITIES) {
-                rows.extend(edits.pop().map(|edits| ("edits", figures::count(edits))));
+                let edits = report::read_summary(&root.join(SUMMARY))?.measures.edits;
+                rows.push(("edits", figures::count(edits)));
             }
             let outputs: Vec<_> = finished.outputs.keys().map(String::as_str).collect();
             rows.push(("outputs", outputs.join(", ")));
@@ -116,9 +115,7 @@ pub fn status(root: &Path) -> Result<String> {
                 ("progress", status.progress()),
                 (
                     "time left",
-                    status
-                        .seconds_left()
-                        .map_or_else(unknown, |left| figures::seconds(left) + " in this task"),
+                    status.time_left().map_or_else(unknown, |left| left + " in this task"),
                 ),
                 ("best edits", status.best_edits.map_or_else(unknown, figures::count)),
             ]);

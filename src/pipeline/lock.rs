@@ -47,7 +47,7 @@ impl Lock {
             }
         }
         let message = format!(
-            "{} is in use by another fastfp process; wait for it to end, or choose another --out",
+            "{} is in use by another fastfp process; wait for it to end, or use another folder",
             guarded.display()
         );
         Err(Error::new(ErrorKind::Io, message))

@@ -54,7 +54,8 @@ pub struct Outcome {
 /// Runs or resumes a job, as `fastfp run` does, until it is done or `stop` is requested.
 ///
 /// Progress goes to standard error unless the `quiet` setting is on. The memory budget counts
-/// only what the job holds, and not the rest of your program.
+/// only what the job holds, and not the rest of your program. To hold it, glibc's allocator is told
+/// to give large blocks back when they are freed, for the rest of the process.
 pub fn run(settings: &Settings, stop: &Stop) -> Result<Outcome> {
     let summary = run_job(settings, stop)?;
     Ok(Outcome {
@@ -111,32 +112,24 @@ fn write_outputs(
     let context = engine.context(&runner.results.scratch_folder(&id), graph.nodes());
 
     let labels = partition::canonical(runner.labels(&final_partition(records).0.id)?);
-    partition::write(&folder.path(COMMUNITIES), store, &labels)?;
     let kept = stages.iter().find(|stage| stage.keeps_spills());
     let kept = kept.map(|stage| runner.results.scratch_folder(&stage.id));
     let threshold = settings.fastfp.threshold;
     let source =
         report::Source { store, graph, labels: &labels, threshold, kept_pairs: kept.as_deref() };
-    report::export(&source, &settings.exports, settings.min_size, folder.root(), &context)?;
-
-    let own = Record::new(&id, context.tally(), engine.watch.stage_peak());
-    let mut summary = summarise(settings, prepared, records, &own);
-    report::write_html(
-        &folder.path(REPORT),
-        &summary,
-        folder.settings(),
-        store,
-        graph,
-        &labels,
-        &context,
-    )?;
-    summary = summarise(
-        settings,
-        prepared,
-        records,
-        &Record::new(&id, context.tally(), engine.watch.stage_peak()),
-    );
-    report::write_summary(&folder.path(SUMMARY), &summary)?;
+    let summary = || {
+        let own = Record::new(&id, context.tally(), engine.watch.stage_peak());
+        summarise(settings, prepared, records, &own)
+    };
+    let write_the_rest = || {
+        report::export(&source, &settings.exports, settings.min_size, folder.root(), &context)?;
+        let (path, text) = (folder.path(REPORT), folder.settings());
+        report::write_html(&path, &summary(), text, store, graph, &labels, &context)
+    };
+    let write_communities = || partition::write(&folder.path(COMMUNITIES), store, &labels);
+    let (communities, rest) = rayon::join(write_communities, write_the_rest);
+    communities.and(rest)?;
+    report::write_summary(&folder.path(SUMMARY), &summary())?;
     engine.log().note(format_args!(
         "{}: wrote {}",
         stages::REPORT,

@@ -70,7 +70,7 @@ impl Size {
 
     /// The store, and the edges on their way through the sort.
     pub fn disk_to_prepare(&self) -> u64 {
-        self.disk_for_store() + 16 * self.edges
+        self.disk_for_store() + 24 * self.edges
     }
 
     /// Results, checkpoints, spills and outputs.

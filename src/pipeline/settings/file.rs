@@ -14,7 +14,7 @@ use crate::input;
 use crate::memory::MIB;
 
 /// The first line of the settings that a run records.
-const WRITTEN_BY_US: &str = "# Written by fastfp: running this file repeats the job.\n";
+pub const WRITTEN_BY_US: &str = "# Written by fastfp: running this file repeats the job.\n";
 
 const DECOMPRESSOR_BYTES: u64 = 16 * MIB;
 const INPUT: &str = "input";

@@ -15,6 +15,7 @@ use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::report::Export;
 use crate::{input, refine};
 
+pub use file::WRITTEN_BY_US;
 pub use keys::{Form, KEYS, Key, group};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]

@@ -26,7 +26,7 @@ pub struct Log {
 impl Log {
     pub(super) fn new(quiet: bool) -> Self {
         let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
-        let style = ProgressStyle::with_template("{prefix} [{bar:16}] {wide_msg}");
+        let style = ProgressStyle::with_template("[{bar:10}] {wide_msg}");
         bar.set_style(style.expect("the template is valid").progress_chars("=> "));
         Self { quiet, file: OnceLock::new(), bar }
     }
@@ -67,9 +67,8 @@ impl Log {
 
     pub(super) fn show_bar(&self, status: &Status) {
         if !self.bar.is_hidden() {
-            self.bar.set_prefix(status.stage.clone());
             self.bar.set_position((status.share_done().unwrap_or(0.0) * BAR_STEPS as f64) as u64);
-            self.bar.set_message(status.to_string());
+            self.bar.set_message(status.brief());
         }
     }
 

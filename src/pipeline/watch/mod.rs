@@ -5,7 +5,7 @@ mod rate;
 mod status;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -24,7 +24,7 @@ const STATUS_EVERY: Duration = Duration::from_secs(1);
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(5);
 const LINE_EVERY: Duration = Duration::from_secs(30);
 
-/// Polls the progress on a thread of its own, which ends the moment that this is dropped.
+/// Polls the progress on a thread of its own, which ends the moment that the job does.
 pub struct Watch {
     shared: Arc<Shared>,
     poller: Option<(Sender<()>, JoinHandle<()>)>,
@@ -33,13 +33,13 @@ pub struct Watch {
 struct Shared {
     log: Log,
     progress: Arc<Progress>,
+    status_file: OnceLock<PathBuf>,
     state: Mutex<State>,
 }
 
 #[derive(Default)]
 struct State {
     status: Status,
-    status_file: Option<PathBuf>,
     rate: Rate,
     /// The process's peak when the stage began, and the most that was seen resident since.
     memory: Resident,
@@ -52,6 +52,7 @@ impl Watch {
         let shared = Arc::new(Shared {
             log: Log::new(quiet),
             progress: Arc::default(),
+            status_file: OnceLock::new(),
             state: Mutex::default(),
         });
         let (alive, ended) = channel::bounded::<()>(0);
@@ -74,7 +75,7 @@ impl Watch {
     }
 
     pub fn keep_status_in(&self, file: &Path) {
-        self.shared.state().status_file = Some(file.to_owned());
+        self.shared.status_file.get_or_init(|| file.to_owned());
     }
 
     /// `later` names the stages that are still to come.
@@ -95,25 +96,22 @@ impl Watch {
     }
 
     /// Leaves the status file saying why the job ended early, or removes it if it did not.
-    pub fn end(&self, failure: Option<&Error>) {
+    pub fn end(mut self, failure: Option<&Error>) {
+        self.stop_polling();
         let mut state = self.shared.state();
-        state.next_line = None;
-        self.shared.log.clear_bar();
-        let Some(file) = state.status_file.take() else { return };
+        let Some(file) = self.shared.status_file.get() else { return };
         match failure {
             None => drop(std::fs::remove_file(file)),
             Some(failure) => {
                 self.shared.log.record(failure);
                 state.refresh(&self.shared.progress);
                 state.status.ended_by = Some(failure.to_string());
-                state.status.write(&file);
+                state.status.write(file);
             }
         }
     }
-}
 
-impl Drop for Watch {
-    fn drop(&mut self) {
+    fn stop_polling(&mut self) {
         if let Some((alive, poller)) = self.poller.take() {
             drop(alive);
             let _ = poller.join();
@@ -133,16 +131,22 @@ impl Shared {
         let now = Instant::now();
         state.memory.now = state.memory.now.max(Resident::measure().now);
         state.refresh(&self.progress);
-        if state.next_status.is_none_or(|due| due <= now) {
+        let status_is_due = state.next_status.is_none_or(|due| due <= now);
+        if status_is_due {
             state.next_status = Some(now + STATUS_EVERY);
-            if let Some(file) = &state.status_file {
-                state.status.write(file);
-            }
         }
-        self.log.show_bar(&state.status);
         if next_line <= now {
             state.next_line = Some(now + LINE_EVERY);
-            self.log.progress_line(&state.status);
+        }
+        // The job must not wait on this lock while a slow disk or terminal is written to.
+        let status = state.status.clone();
+        drop(state);
+        if let Some(file) = self.status_file.get().filter(|_| status_is_due) {
+            status.write(file);
+        }
+        self.log.show_bar(&status);
+        if next_line <= now {
+            self.log.progress_line(&status);
         }
     }
 }

@@ -55,42 +55,73 @@ impl Status {
     }
 
     /// Of the task in hand, at its recent pace.
-    pub fn seconds_left(&self) -> Option<f64> {
-        Some(self.total?.saturating_sub(self.done) as f64 / self.per_second?)
+    pub fn time_left(&self) -> Option<String> {
+        let left = self.total?.saturating_sub(self.done) as f64;
+        let seconds = if self.is_timed() { left } else { left / self.per_second? };
+        Some(if seconds < 120.0 {
+            format!("{} s", seconds.ceil())
+        } else {
+            figures::seconds(seconds)
+        })
     }
 
     /// The task, how much of it is done, and its pace.
     pub fn progress(&self) -> String {
-        if self.task.is_empty() {
-            return "working".to_owned();
-        }
-        let amount = |units| match self.unit.as_str() {
+        let done = match (self.share_done(), self.total) {
+            _ if self.task.is_empty() => return "starting".to_owned(),
+            (Some(share), Some(total)) => format!("{} of {}", percent(share), self.amount(total)),
+            _ => self.amount(self.done),
+        };
+        joined([Some(self.task.clone()), Some(done), self.pace()])
+    }
+
+    /// For one line of a terminal, with what matters most first.
+    pub(super) fn brief(&self) -> String {
+        let done = (!self.task.is_empty())
+            .then(|| self.share_done().map_or(self.amount(self.done), percent));
+        let stage = format!("{} {}", self.stage, done.unwrap_or_default());
+        joined([Some(stage), self.left(), self.pace(), self.best(), Some(self.task.clone())])
+    }
+
+    fn is_timed(&self) -> bool {
+        self.unit == "seconds"
+    }
+
+    fn amount(&self, units: u64) -> String {
+        match self.unit.as_str() {
             "bytes" => figures::bytes(units),
             unit => format!("{} {unit}", figures::count(units)),
-        };
-        let done = match (self.share_done(), self.total) {
-            (Some(share), Some(total)) => {
-                format!("{}% of {}", (100.0 * share) as u8, amount(total))
-            }
-            _ => amount(self.done),
-        };
-        let pace = match self.per_second {
-            Some(pace) if pace >= 10.0 => format!(", {}/s", amount(pace as u64)),
-            Some(pace) => format!(", {pace:.2} {}/s", self.unit),
-            None => String::new(),
-        };
-        format!("{}, {done}{pace}", self.task)
+        }
+    }
+
+    fn pace(&self) -> Option<String> {
+        self.per_second.filter(|_| !self.is_timed()).map(|pace| match pace {
+            10.0.. => format!("{}/s", self.amount(pace as u64)),
+            _ => format!("{pace:.2} {}/s", self.unit),
+        })
+    }
+
+    fn left(&self) -> Option<String> {
+        self.time_left().map(|time| time + " left")
+    }
+
+    fn best(&self) -> Option<String> {
+        self.best_edits.map(|edits| format!("best {} edits", figures::count(edits)))
     }
 }
 
 impl Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.progress())?;
-        if let Some(seconds) = self.seconds_left() {
-            write!(f, ", {} left", figures::seconds(seconds))?;
-        }
-        self.best_edits.map_or(Ok(()), |edits| write!(f, "; best {} edits", figures::count(edits)))
+        f.write_str(&joined([Some(self.progress()), self.left(), self.best()]))
     }
+}
+
+fn percent(share: f64) -> String {
+    format!("{}%", (100.0 * share) as u8)
+}
+
+fn joined<const N: usize>(parts: [Option<String>; N]) -> String {
+    Vec::from_iter(parts.into_iter().flatten().filter(|part| !part.is_empty())).join(", ")
 }
 
 #[cfg(test)]
@@ -111,7 +142,7 @@ mod tests {
         status.update(&snapshot, Some(20.0));
         assert_eq!(
             status.to_string(),
-            "annealing, 25% of 4,000 nodes, 20 nodes/s, 2 min 30 s left; best 1,234 edits"
+            "annealing, 25% of 4,000 nodes, 20 nodes/s, 2 min 30 s left, best 1,234 edits"
         );
     }
 }

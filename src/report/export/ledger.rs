@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use xxhash_rust::xxh3::Xxh3Default;
-
-use crate::disk::{Kind, Reader, Writer};
+use crate::disk::{Kind, Reader, Writer, digest_of};
 use crate::error::{Error, Result};
 
 const LEDGER: Kind = Kind(*b"EXPO");
@@ -41,7 +39,11 @@ impl Ledger {
                 return Ok(());
             }
             Ok(found) if !found.is_file() || known.is_empty() => None,
-            _ => Some(digest_of(&path).map_err(|cause| Error::io("read", &path, cause))?),
+            _ => Some(
+                File::open(&path)
+                    .and_then(digest_of)
+                    .map_err(|cause| Error::io("read", &path, cause))?,
+            ),
         };
         known.retain(|&known| Some(known) == digest);
         if known.is_empty() {
@@ -59,19 +61,5 @@ impl Ledger {
         let mut writer = Writer::create(&self.folder.join(LEDGER_FILE), LEDGER)?;
         writer.put_json(&self.digests)?;
         writer.finish().map(drop)
-    }
-}
-
-fn digest_of(path: &Path) -> io::Result<u64> {
-    let (mut file, mut hasher) =
-        (BufReader::with_capacity(1 << 18, File::open(path)?), Xxh3Default::new());
-    loop {
-        let bytes = file.fill_buf()?;
-        let length = bytes.len();
-        if length == 0 {
-            return Ok(hasher.digest());
-        }
-        hasher.update(bytes);
-        file.consume(length);
     }
 }
