@@ -1,0 +1,69 @@
+//! Whole jobs on the paper's graphs, against the exact results.
+
+mod common;
+
+use std::collections::HashMap;
+
+use common::{Sandbox, shared_data};
+use sha2::{Digest, Sha256};
+
+/// The rows of a table by column name, without those of the stand-ins.
+fn rows(table: &str) -> Vec<HashMap<String, String>> {
+    let text = std::fs::read_to_string(shared_data().join(table)).unwrap();
+    let mut lines = text.lines().map(|line| line.split('\t').map(String::from));
+    let names = lines.next().unwrap();
+    let rows = lines.map(|cells| names.clone().zip(cells).collect::<HashMap<_, _>>());
+    let rows: Vec<_> = rows.filter(|row| !row["file"].starts_with("standin")).collect();
+    assert!(rows.len() >= 15);
+    rows
+}
+
+fn sandbox_with_data() -> Sandbox {
+    let sandbox = Sandbox::on_disk();
+    std::os::unix::fs::symlink(shared_data(), sandbox.path("data")).unwrap();
+    sandbox
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn fastfp_gives_the_exact_bytes() {
+    let sandbox = sandbox_with_data();
+    for row in rows("fastfp.tsv") {
+        sandbox.succeed(&format!(
+            "fastfp run data/{} --out job --algorithm fastfp --threshold {} --common-neighbours {}",
+            row["file"], row["threshold"], row["common_neighbours"]
+        ));
+        let summary = sandbox.summary("job");
+        for field in ["edits", "communities"] {
+            assert_eq!(summary[field].to_string(), row[field], "{row:?}");
+        }
+        let digest = Sha256::digest(sandbox.communities("job"));
+        let start: String = digest[..8].iter().map(|byte| format!("{byte:02x}")).collect();
+        assert_eq!(start, row["sha256_16"], "{row:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs the shared data"]
+fn a_full_spill_has_every_pair_and_gives_the_same_communities() {
+    let sandbox = sandbox_with_data();
+    for row in rows("graphs.tsv").iter().filter(|row| row["file"].starts_with("paper/")) {
+        let run = format!("fastfp run data/{} --algorithm fastfp", row["file"]);
+        sandbox.succeed(&format!("{run} --out pruned"));
+        sandbox.succeed(&format!("{run} --out full --spill full"));
+        let summary = sandbox.summary("full");
+        let weights =
+            summary["stages"].as_array().unwrap().iter().find(|stage| stage["name"] == "weights");
+        let found = [
+            &summary["nodes"],
+            &summary["edges"],
+            &weights.unwrap()["pairs"],
+            &weights.unwrap()["weight_sum"],
+        ];
+        let expected =
+            ["nodes", "edges", "threshold_pairs", "weight_sum"].map(|name| row[name].clone());
+        assert_eq!(found.map(ToString::to_string), expected, "{}", row["file"]);
+        assert!(sandbox.communities("full") == sandbox.communities("pruned"), "{}", row["file"]);
+        sandbox.remove("full");
+    }
+}

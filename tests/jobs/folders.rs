@@ -1,0 +1,87 @@
+//! Sharing folders with the user's files, and stores with other jobs.
+
+use crate::common::{Sandbox, files_in};
+
+#[test]
+fn files_that_we_did_not_write_are_left_alone() {
+    let sandbox = Sandbox::new();
+    for name in ["communities.tsv", "run.log", "job.toml", "graph/edges.txt", "work/status.json"] {
+        sandbox.remove("job");
+        sandbox.write(&format!("job/{name}"), "mine");
+        sandbox.run("fastfp run karate.txt --out job").with_status(2).saying("is not this job's");
+        assert_eq!(files_in(&sandbox.path("job")), [sandbox.path("job").join(name)]);
+        assert_eq!(sandbox.read(&format!("job/{name}")), "mine");
+    }
+
+    sandbox.succeed("fastfp run karate.txt --out .");
+    let mine = ["notes.txt", "graph/notes.txt", "work/notes.txt", "membership.csv"];
+    mine.iter().for_each(|name| sandbox.write(name, "mine"));
+    sandbox
+        .run("fastfp run karate.txt --out . --export csv")
+        .with_status(2)
+        .saying("membership.csv");
+    sandbox.write("other.txt", "1 2\n");
+    sandbox.succeed("fastfp run other.txt --out .");
+    assert!(mine.iter().all(|name| sandbox.read(name) == "mine"));
+}
+
+#[test]
+fn the_users_own_job_file_may_lie_in_the_folder() {
+    let sandbox = Sandbox::new();
+    let text = "# mine\ninput = '../karate.txt'\nout = '.'\n";
+    sandbox.write("job/job.toml", text);
+    sandbox.succeed("fastfp run job/job.toml");
+    sandbox.succeed("fastfp run job/job.toml --seed 2");
+    sandbox.run("fastfp run karate.txt --out job").with_status(2).saying("job.toml");
+    sandbox.remove("job/work");
+    sandbox.run("fastfp run karate.txt --out job").with_status(2).saying("job.toml");
+    assert_eq!(sandbox.read("job/job.toml"), text);
+}
+
+#[test]
+fn jobs_share_a_store_without_changing_it() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("fastfp-prep karate.txt --out store").printing("bits per edge");
+    sandbox.succeed("fastfp-prep karate.txt --out store").saying("already done");
+    let contents = || {
+        Vec::from_iter(
+            files_in(&sandbox.path("store")).iter().map(|file| std::fs::read(file).unwrap()),
+        )
+    };
+    let before = contents();
+    let jobs = ["a", "b"].map(|out| sandbox.spawn(&format!("fastfp run store --out {out}")));
+    for job in jobs {
+        job.wait().with_status(0);
+    }
+    sandbox.succeed("fastfp run karate.txt --out c");
+    assert_eq!(
+        [sandbox.communities("a"), sandbox.communities("b")],
+        ["c"; 2].map(|c| sandbox.communities(c))
+    );
+    assert!(contents() == before && !sandbox.path("a/graph").exists());
+    sandbox.succeed("fastfp verify store").printing("34 nodes");
+
+    sandbox.write("store/shard-00000.ffp", "");
+    sandbox.run("fastfp verify store").with_status(1).saying("shard-00000.ffp is damaged");
+    sandbox.run("fastfp run store --out a").with_status(1).saying("shard-00000.ffp is damaged");
+    sandbox.succeed("fastfp-prep karate.txt --out store").saying("preparing the graph again");
+    assert!(contents() == before);
+}
+
+#[test]
+fn a_newer_format_is_refused_by_name_and_kept() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("fastfp run karate.txt --out job");
+    for name in ["job/graph/store.ffp", "job/work/manifest.ffp"] {
+        let mut bytes = std::fs::read(sandbox.path(name)).unwrap();
+        bytes[10] = 9;
+        let checksum = xxhash_rust::xxh3::xxh3_64(&bytes[..12]) as u32;
+        bytes[12..16].copy_from_slice(&checksum.to_le_bytes());
+        sandbox.write(name, &bytes);
+        sandbox
+            .run("fastfp run karate.txt --out job")
+            .with_status(2)
+            .saying(&format!("{name} has format version 9"));
+        assert_eq!(std::fs::read(sandbox.path(name)).unwrap(), bytes);
+    }
+}

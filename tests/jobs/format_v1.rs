@@ -1,0 +1,84 @@
+//! Folders that format version 1 wrote must always open.
+//!
+//! Until that version is released, write them anew after a change to any file's layout:
+//!
+//! ```text
+//! cargo test --test jobs -- --ignored regenerate_format_v1
+//! ```
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::common::{Sandbox, copy_folder, files_in, project};
+use crate::failures::{RUN, fail_at, for_each_failure};
+
+fn fixture() -> PathBuf {
+    project().join("tests/fixtures/format-v1")
+}
+
+fn sandbox_with(job: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    copy_folder(&fixture().join(job), &sandbox.path("."));
+    sandbox
+}
+
+#[test]
+fn a_store_and_a_finished_job_open() {
+    let sandbox = sandbox_with("finished");
+    sandbox.succeed("fastfp verify .").printing("result is sound");
+    sandbox.succeed("fastfp status .").printing("finished");
+    sandbox.succeed("fastfp run job.toml").saying("nothing to do");
+    sandbox.succeed("fastfp run graph --out job --algorithm fastfp");
+    assert_eq!(sandbox.summary("job")["edits"], 180);
+}
+
+#[test]
+fn each_stage_resumes_from_its_checkpoint() {
+    let sandbox = sandbox_with("stopped");
+    let ran = sandbox.succeed(&format!("{RUN} --out ."));
+    assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+    ["prepare", "peel", "refine", "bound"]
+        .iter()
+        .fold(ran, |ran, stage| ran.saying(&format!("{stage}: resuming")));
+    sandbox.succeed("fastfp verify .").printing("result is sound");
+    assert_eq!(sandbox.summary(".")["stages"][4]["edits"], 180);
+}
+
+#[test]
+#[ignore = "writes the fixture, when it is named"]
+fn regenerate_format_v1() {
+    // CI runs all ignored tests, and must not replace what it checks.
+    if !std::env::args().any(|argument| argument == "regenerate_format_v1") {
+        return;
+    }
+    let _ = fs::remove_dir_all(fixture());
+    // With the input inside the folder, no file holds a path of this machine.
+    let finished = Sandbox::new();
+    finished.succeed(&format!("{RUN} --out . --memory 64MiB"));
+    fs::remove_file(finished.path("run.log")).unwrap();
+    copy_folder(&finished.path("."), &fixture().join("finished"));
+
+    // One folder gets the first checkpoint of every stage.
+    let (sandbox, stopped) = (Sandbox::new(), fixture().join("stopped"));
+    for_each_failure(&sandbox, RUN, |_| {
+        for file in files_in(&sandbox.path("job/work"))
+            .iter()
+            .filter(|file| file.ends_with("checkpoint.ffp"))
+        {
+            let scratch = file.parent().unwrap();
+            let kept = stopped.join("work").join(scratch.file_name().unwrap());
+            if !kept.exists() {
+                copy_folder(scratch, &kept);
+            }
+        }
+    });
+    let started = Sandbox::new();
+    let has_manifest = |point| {
+        fail_at(&started, &format!("{RUN} --out ."), point);
+        started.path("work/manifest.ffp").exists()
+    };
+    assert!((1..20).any(has_manifest));
+    for name in ["work/manifest.ffp", "karate.txt"] {
+        fs::copy(started.path(name), stopped.join(name)).unwrap();
+    }
+}

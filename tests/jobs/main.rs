@@ -1,0 +1,17 @@
+//! Jobs as a user meets them, through the real programs.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod commands;
+mod documented;
+mod folders;
+mod reruns;
+mod results;
+mod signals;
+
+// These make jobs fail through FASTFP_FAIL_AT, which only debug builds have.
+#[cfg(debug_assertions)]
+mod failures;
+#[cfg(debug_assertions)]
+mod format_v1;
