@@ -32,9 +32,9 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Kind {
-    /// A synthetic stand-in for SNAP's YouTube graph: 1.1M nodes and 2.9M edges at scale 1
+    /// A synthetic stand-in for SNAP's YouTube graph: 1.1M nodes, 2.9M edges
     Youtube(StandIn),
-    /// A synthetic stand-in for SNAP's LiveJournal graph: 4.0M nodes and 34M edges at scale 1
+    /// A synthetic stand-in for SNAP's LiveJournal graph: 4.0M nodes, 34M edges
     Livejournal(StandIn),
     /// Cliques in a ring, each joined to the next by one edge
     Ring {

@@ -31,10 +31,6 @@ impl Store {
         Ok(Self { folder: folder.to_owned(), manifest: Manifest::read(folder)? })
     }
 
-    pub fn folder(&self) -> &Path {
-        &self.folder
-    }
-
     pub fn info(&self) -> &Info {
         &self.manifest.info
     }

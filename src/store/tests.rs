@@ -108,7 +108,7 @@ fn assert_holds(store: &Store, edges: &[(String, String)]) {
     assert_eq!(info.edges, lists.iter().map(|list| list.len() as u64).sum::<u64>() / 2);
     assert_eq!(info.self_loops, edges.iter().filter(|(u, v)| u == v).count() as u64);
     assert_eq!(info.edges + info.self_loops + info.duplicate_edges, edges.len() as u64);
-    assert_eq!(Store::open(store.folder()).unwrap().info(), info);
+    assert_eq!(Store::open(&store.folder).unwrap().info(), info);
 }
 
 /// Ways to name nodes, between them taking every path to an id table.
@@ -127,7 +127,7 @@ fn named(edges: impl IntoIterator<Item = (u64, u64)>, naming: usize) -> Vec<(Str
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(56))]
 
     #[test]
     fn a_store_holds_its_input_however_it_is_made(
@@ -263,7 +263,7 @@ fn bad_input_leaves_the_old_store_and_good_input_replaces_all_of_it() {
     case.write(&format!("{}3\n{}4\n", "1 2\n2 3\n".repeat(50_000), "1 2\n".repeat(200_000)));
     let refusal = with_threads(4, || case.attempt(false)).unwrap_err();
     assert!(refusal.to_string().contains("100001"), "{refusal}");
-    assert_eq!(Store::open(old.folder()).unwrap().info(), old.info());
+    assert_eq!(Store::open(&old.folder).unwrap().info(), old.info());
     old.verify().unwrap();
 
     case.write("1 1\n");

@@ -11,8 +11,8 @@ use super::buckets::Bucket;
 use super::lists::{ListMaker, Made, Room};
 use super::tasks::share;
 use crate::context::{Context, worker_count};
-use crate::error::Result;
-use crate::graph::{ShardInfo, ShardWriter};
+use crate::error::{Error, Result};
+use crate::graph::{Graph, ShardInfo, ShardWriter};
 use crate::memory::KIB;
 use crate::store::manifest::shard_file;
 
@@ -44,6 +44,12 @@ impl Baton {
         folder: &Path,
         shard_bytes: usize,
     ) -> Result<Option<(usize, ShardWriter)>> {
+        if self.full == Graph::MOST_SHARDS {
+            return Err(Error::input(format!(
+                "the graph needs more than {} shards; a larger --memory and --checkpoint-every make fewer",
+                Graph::MOST_SHARDS
+            )));
+        }
         let writer = match &mut self.open {
             Some(writer) => writer,
             none => none.insert(ShardWriter::create(folder, &shard_file(self.full))?),

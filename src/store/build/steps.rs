@@ -16,7 +16,7 @@ use crate::context::Context;
 use crate::disk::merge_surplus;
 use crate::error::{Error, Result};
 use crate::graph::Node;
-use crate::input::{self, Input};
+use crate::input::{self, BUDGET_PER_READING_BYTE, Input};
 use crate::memory::{self, MIB, PROCESS_BYTES};
 use crate::store::IdLookup;
 use crate::store::manifest::{self, IDS_FILE};
@@ -51,7 +51,8 @@ impl<'a> Builder<'a> {
         if self.state.notes.is_some() {
             return Ok(());
         }
-        let (context, for_parsing) = (self.context, self.memory / 4);
+        // The readers get more than their due, since the context's memory is less than the budget.
+        let (context, for_parsing) = (self.context, self.memory / (2 * BUDGET_PER_READING_BYTE));
         let position = self.state.position.take().unwrap_or_default();
         let mut input = Input::resume(inputs, options, self.memory - for_parsing, position)?;
         context.progress().begin("parsing", "bytes", input.bytes_read(), input.total_bytes());
