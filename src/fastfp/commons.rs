@@ -1,5 +1,6 @@
 //! The free common neighbours that join a peeled pair.
 
+use super::hubs::Hubs;
 use super::partners::Scanner;
 use super::reach::Among;
 use super::{CommonNeighbours, Params};
@@ -7,6 +8,7 @@ use crate::graph::{Lists, Node, NodeSet};
 
 pub struct Commons<'a> {
     pub lists: &'a Lists<'a>,
+    pub hubs: &'a Hubs,
     pub params: &'a Params,
     pub free: &'a NodeSet,
 }
@@ -32,7 +34,7 @@ impl Commons<'_> {
             let end = self.partners(
                 scanner,
                 ends,
-                Among::Set(self.free),
+                Among::Set(self.free, self.hubs),
                 start..Node::MAX,
                 &mut first_partners,
             );
@@ -73,7 +75,7 @@ impl Commons<'_> {
             if let Some(partner) = scanner.partner(slot)
                 && partner.heaviest() >= threshold
                 && (partner.lightest() >= threshold
-                    || scanner.weight(self.lists, slot) >= threshold)
+                    || scanner.weight(self.lists, self.hubs, slot) >= threshold)
             {
                 out.push(partner.node);
             }

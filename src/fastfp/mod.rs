@@ -4,6 +4,7 @@
 
 mod admission;
 mod commons;
+mod hubs;
 mod inner_edges;
 mod merge;
 mod neighbourhoods;
@@ -14,9 +15,11 @@ mod plan;
 mod queue;
 mod reach;
 mod run;
+mod state;
 #[cfg(test)]
 mod tests;
 mod triangles;
+mod weed;
 mod weigh;
 mod window;
 

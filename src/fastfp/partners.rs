@@ -1,14 +1,15 @@
 //! The nodes that a centre has a pair with, and those pairs' weights.
 //!
-//! Most far ends are reached once and weigh too little. A small hashed tally weeds nearly all of
-//! those out in the first-level cache; only the rest are grouped by node. Scratch space does not
-//! grow with the graph: a centre with too many paths is done a range of partners at a time.
+//! The two-edge paths are listed, weeded, and grouped by their far ends. Scratch space does not grow
+//! with the graph: a centre with too many paths is done a range of partners at a time.
 
 use std::ops::Range;
 
+use super::hubs::Hubs;
 use super::inner_edges::InnerEdges;
-use super::reach::{Among, Reach, within};
-use crate::graph::{Lists, Node};
+use super::reach::{Among, Reach, look_up, within};
+use super::weed::Weeder;
+use crate::graph::{Buffer, Lists, Node};
 
 /// A node whose pair with the centre weighs at least 3.
 #[derive(Clone, Copy)]
@@ -40,7 +41,10 @@ pub struct Scanner {
     reach: Reach,
     inner_edges: InnerEdges,
     most_paths: usize,
-    tally: Vec<u8>,
+    /// How wide a range of the centre's partners is known or guessed to fit.
+    width: u32,
+    weeder: Weeder,
+    peeked: Buffer,
     /// Open addressing: a node in the high half, and its slot in `seen` plus one in the low.
     table: Vec<u64>,
     seen: Vec<Partner>,
@@ -56,15 +60,17 @@ fn hash(node: Node, bits: u32) -> usize {
 
 impl Scanner {
     /// The most that it holds for each path allowed, and for each neighbour of the largest hub.
-    pub const BYTES_PER_PATH: u64 = 112;
+    pub const BYTES_PER_PATH: u64 = 28;
     pub const BYTES_PER_NEIGHBOUR: u64 = 16;
 
     pub fn new(most_paths: usize) -> Self {
         Self {
             reach: Reach::default(),
-            inner_edges: InnerEdges::new(most_paths / 2),
+            inner_edges: InnerEdges::new(most_paths / 8),
             most_paths,
-            tally: Vec::new(),
+            width: u32::MAX,
+            weeder: Weeder::default(),
+            peeked: Buffer::default(),
             table: Vec::new(),
             seen: Vec::new(),
             common: Vec::new(),
@@ -76,16 +82,34 @@ impl Scanner {
         std::mem::take(&mut self.reach.work)
     }
 
+    /// Hides the two cache misses between a centre and its neighbours' lists, one centre each.
+    pub fn prefetch(&mut self, lists: &Lists, next: Option<Node>, after_next: Option<Node>) {
+        if let Some(centre) = after_next {
+            lists
+                .peek(centre, &mut self.peeked)
+                .iter()
+                .for_each(|&node| lists.graph().prefetch(node));
+        }
+        if let Some(centre) = next {
+            lists
+                .peek(centre, &mut self.peeked)
+                .iter()
+                .take(16)
+                .for_each(|&node| lists.prefetch(node));
+        }
+    }
+
     pub fn centre_on(&mut self, lists: &Lists, centre: Node) {
         self.reach.centre_on(lists, centre);
         self.inner_edges.reset();
+        self.width = u32::MAX;
     }
 
     /// Appends the centre's neighbours that `other` shares.
     pub fn shared_with(&mut self, lists: &Lists, other: Node, out: &mut Vec<Node>) {
         let start = out.len();
         self.reach.reader.find(lists, other, &self.reach.around, out);
-        out[start..].iter_mut().for_each(|found| *found = self.reach.around[*found as usize]);
+        look_up(&mut out[start..], &self.reach.around);
     }
 
     /// Finds the partners that are `among` and `allowed`, in as much of `range` as there is room
@@ -94,30 +118,60 @@ impl Scanner {
         &mut self,
         lists: &Lists,
         among: Among,
-        mut range: Range<Node>,
+        whole: Range<Node>,
         allowed: impl Fn(Node) -> bool,
     ) -> Node {
+        loop {
+            let range = whole.start..whole.end.min(whole.start.saturating_add(self.width));
+            let width = range.end.min(lists.graph().nodes()) - range.start;
+            match self.try_scan(lists, among, range.clone(), &allowed) {
+                Ok(()) => {
+                    if self.reach.paths_found < self.most_paths / 4
+                        && self.seen.len() < self.most_partners() / 4
+                    {
+                        self.width = self.width.saturating_mul(2);
+                    }
+                    return range.end;
+                }
+                Err(_) if width == 1 => {
+                    self.scan_single(lists, range.start, allowed);
+                    return range.end;
+                }
+                Err(share_done) => {
+                    self.width = ((f64::from(width) * share_done * 0.6) as u32).max(1)
+                }
+            }
+        }
+    }
+
+    /// Each takes several times the room of a path.
+    fn most_partners(&self) -> usize {
+        self.most_paths / 16 + 4
+    }
+
+    /// If there is no room, returns the share of the work that it got through.
+    fn try_scan(
+        &mut self,
+        lists: &Lists,
+        among: Among,
+        range: Range<Node>,
+        allowed: impl Fn(Node) -> bool,
+    ) -> Result<(), f64> {
         self.seen.clear();
         self.laid_out = false;
-        while let Err(share_seen) = self.reach.collect(lists, among, range.clone(), self.most_paths)
-        {
-            let width = range.end.min(lists.graph().nodes()) - range.start;
-            if width == 1 {
-                self.scan_single(lists, range.start, allowed);
-                return range.end;
-            }
-            range.end =
-                range.start + ((f64::from(width) * share_seen.min(0.7) * 0.7) as u32).max(1);
+        self.reach.collect(lists, among, range.clone(), self.most_paths)?;
+        let Reach { far_ends, vias, around, .. } = &mut self.reach;
+        if far_ends.is_empty() {
+            return Ok(());
         }
-        if !self.reach.far_ends.is_empty() {
-            self.weed(range.clone(), allowed);
-            self.group(range.clone());
-        }
-        range.end
+        self.weeder.weed(far_ends, vias, within(around, range.clone()), self.most_paths * 8);
+        self.weeder.retain(far_ends, vias, allowed);
+        self.group(range)
     }
 
     /// A partner with more common neighbours than there is room for paths.
     fn scan_single(&mut self, lists: &Lists, node: Node, allowed: impl Fn(Node) -> bool) {
+        self.seen.clear();
         if allowed(node) {
             self.common.clear();
             self.reach.reader.find(lists, node, &self.reach.around, &mut self.common);
@@ -128,55 +182,27 @@ impl Scanner {
         }
     }
 
-    /// Drops most far ends that are reached once and are not neighbours.
-    fn weed(&mut self, range: Range<Node>, allowed: impl Fn(Node) -> bool) {
-        let Reach { far_ends, vias, around, .. } = &mut self.reach;
-        let bits =
-            (far_ends.len() * 8).min(self.most_paths * 4).max(64).next_power_of_two().ilog2();
-        self.tally.clear();
-        self.tally.resize(1 << bits, 0);
-        let tally = &mut self.tally[..];
-        for &node in within(around, range) {
-            tally[hash(node, bits)] = 1;
-        }
-        for &node in far_ends.iter() {
-            let seen = &mut tally[hash(node, bits)];
-            *seen = *seen << 1 | 1;
-        }
-        let (mut start, mut kept) = (0, 0);
-        for via in vias {
-            let first_kept = kept;
-            for at in start..via.end as usize {
-                let node = far_ends[at];
-                far_ends[kept] = node;
-                kept += usize::from(tally[hash(node, bits)] > 1);
-            }
-            let repeated = first_kept..std::mem::replace(&mut kept, first_kept);
-            for at in repeated {
-                let node = far_ends[at];
-                far_ends[kept] = node;
-                kept += usize::from(allowed(node));
-            }
-            start = std::mem::replace(&mut via.end, kept as u32) as usize;
-        }
-        far_ends.truncate(kept);
-    }
-
     /// Counts the paths to each node, and replaces each far end by its node's slot.
-    fn group(&mut self, range: Range<Node>) {
+    fn group(&mut self, range: Range<Node>) -> Result<(), f64> {
+        let (most_partners, paths) = (self.most_partners(), self.reach.far_ends.len());
         let Reach { far_ends, around, .. } = &mut self.reach;
         // Dense neighbourhoods have many paths to few nodes, so the table starts small and grows.
-        let mut bits = (far_ends.len() * 2).clamp(16, 2048).next_power_of_two().ilog2();
+        let mut bits = (far_ends.len() * 4).clamp(16, 2048).next_power_of_two().ilog2();
         self.table.clear();
         self.table.resize(1 << bits, 0);
-        for far_end in far_ends.iter_mut() {
-            let at = probe(&self.table, bits, *far_end);
-            if self.table[at] == 0 {
-                self.seen.push(Partner { node: *far_end, common: 0, adjacent: false, end: 0 });
-                self.table[at] = u64::from(*far_end) << 32 | self.seen.len() as u64;
+        for (done, far_end) in far_ends.iter_mut().enumerate() {
+            let (node, at) = (*far_end, probe(&self.table, bits, *far_end));
+            if let Some(slot) = (self.table[at] as u32).checked_sub(1) {
+                self.seen[slot as usize].common += 1;
+                *far_end = slot;
+                continue;
             }
-            *far_end = self.table[at] as u32 - 1;
-            self.seen[*far_end as usize].common += 1;
+            if self.seen.len() == most_partners {
+                return Err(done as f64 / paths as f64);
+            }
+            *far_end = self.seen.len() as u32;
+            self.seen.push(Partner { node, common: 1, adjacent: false, end: 0 });
+            self.table[at] = u64::from(node) << 32 | self.seen.len() as u64;
             if self.seen.len() * 2 > self.table.len() {
                 bits += 1;
                 rebuild(&mut self.table, bits, &self.seen);
@@ -187,6 +213,7 @@ impl Scanner {
                 self.seen[slot as usize].adjacent = true;
             }
         }
+        Ok(())
     }
 
     /// The last scan's partners are among these slots.
@@ -200,7 +227,7 @@ impl Scanner {
     }
 
     #[inline]
-    pub fn weight(&mut self, lists: &Lists, slot: usize) -> u64 {
+    pub fn weight(&mut self, lists: &Lists, hubs: &Hubs, slot: usize) -> u64 {
         if self.seen[slot].common < 2 {
             return self.seen[slot].lightest();
         }
@@ -209,6 +236,12 @@ impl Scanner {
         }
         let partner = self.seen[slot];
         let positions = &self.common[(partner.end - partner.common) as usize..partner.end as usize];
+        if let &[x, y] = positions
+            && let Some(edge) =
+                hubs.adjacent(self.reach.around[x as usize], self.reach.around[y as usize])
+        {
+            return partner.lightest() + u64::from(edge);
+        }
         self.reach.work += positions.len() as u64 * (4 + positions.len() as u64 / 64);
         partner.lightest()
             + self.inner_edges.count(lists, &mut self.reach.reader, &self.reach.around, positions)

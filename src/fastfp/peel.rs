@@ -7,19 +7,20 @@
 use std::time::Instant;
 
 use super::admission::Admission;
+use super::hubs::Hubs;
 use super::neighbourhoods::load_around;
 use super::pair::Pair;
 use super::partners::Scanner;
 use super::plan::Plan;
 use super::queue::PairQueue;
 use super::run::Place;
+use super::state::State;
 use super::weigh::{Task, Weighing};
-use super::window::{Claims, Communities, FREE, Window};
+use super::window::{Claims, Window};
 use super::{CommonNeighbours, Params, Spill};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Lists, Node, NodeSet};
-use crate::memory;
 
 /// List entries that a thread gets through in a few tenths of a second.
 const STEP_WORK: u64 = 1 << 27;
@@ -42,13 +43,7 @@ pub fn peel(
     while peeler.step()? {
         peeler.checkpoint()?;
     }
-    let Communities { mut labels, count, .. } = peeler.state.communities;
-    labels
-        .iter_mut()
-        .filter(|label| **label == FREE)
-        .zip(count..)
-        .for_each(|(label, alone)| *label = alone);
-    Ok(labels)
+    Ok(peeler.state.communities.into_labels())
 }
 
 /// Calls `visit` with the ends and weight of each pair of the threshold graph, in the peel's order.
@@ -75,15 +70,6 @@ pub fn for_each_pair(
     }
 }
 
-/// What a checkpoint holds, beside the queue.
-struct State {
-    communities: Communities,
-    admission: Admission,
-    to_admit: u64,
-    /// The runs of a full spill, once it is complete.
-    whole: Option<Vec<Place>>,
-}
-
 /// What the lists in memory are good for, when they do not all fit.
 #[derive(Clone, Copy)]
 enum Loaded {
@@ -101,6 +87,7 @@ struct Peeler<'a> {
     queue: PairQueue<'a>,
     lists: Lists<'a>,
     loaded: Loaded,
+    hubs: Hubs,
     scanners: Vec<Scanner>,
     newcomers: NodeSet,
     claims: Claims,
@@ -108,6 +95,7 @@ struct Peeler<'a> {
     round_end: usize,
     batch_nodes: usize,
     window_pairs: usize,
+    last_communities: usize,
 }
 
 impl<'a> Peeler<'a> {
@@ -120,49 +108,23 @@ impl<'a> Peeler<'a> {
         let (state, places) = match context.resume()? {
             Some(mut saved) => {
                 drop(admission);
-                let (places, whole, to_admit, count) = saved.get_json()?;
-                let (labels, free, weighed) =
-                    (saved.get_array()?, saved.get_array()?, saved.get_array()?);
-                let communities = Communities {
-                    labels,
-                    count,
-                    free: NodeSet::from_words(free),
-                    weighed: NodeSet::from_words(weighed),
-                };
-                (
-                    State { communities, admission: Admission::read(&mut saved)?, to_admit, whole },
-                    places,
-                )
+                State::read(&mut saved)?
             }
-            None => {
-                let (admission, nodes) = (admission(), graph.nodes());
-                let mut free = NodeSet::empty(nodes);
-                (0..nodes)
-                    .filter(|&node| graph.degree(node) > 1)
-                    .for_each(|node| free.insert(node));
-                let communities = Communities {
-                    labels: memory::filled(nodes as usize, FREE),
-                    count: 0,
-                    free,
-                    weighed: NodeSet::empty(nodes),
-                };
-                ["pairs", "weight_sum", "weights_micros"]
-                    .iter()
-                    .for_each(|name| context.count(name, 0));
-                (
-                    State { communities, to_admit: admission.len() as u64, admission, whole: None },
-                    Vec::new(),
-                )
-            }
+            None => (State::new(graph, admission()), Vec::new()),
         };
+        ["nodes_weighed", "pairs", "weight_sum", "weights_micros"]
+            .iter()
+            .for_each(|name| context.count(name, 0));
         let plan = Plan::new(graph, context.memory());
         let mut queue = PairQueue::open(context.scratch(), plan.queue_bytes, &places)?;
         queue.keep(state.whole.as_deref().unwrap_or_default());
+        let mut lists = graph.lists(context, plan.list_bytes)?;
         Ok(Self {
             params,
             context,
             queue,
-            lists: graph.lists(context, plan.list_bytes)?,
+            hubs: Hubs::find(&mut lists, plan.hub_bytes)?,
+            lists,
             loaded: Loaded::Nothing,
             scanners: (0..plan.workers).map(|_| Scanner::new(plan.most_paths)).collect(),
             newcomers: NodeSet::empty(graph.nodes()),
@@ -170,6 +132,7 @@ impl<'a> Peeler<'a> {
             round_end: usize::MAX,
             batch_nodes: 2 * plan.workers,
             window_pairs: SMALLEST_WINDOW,
+            last_communities: 0,
             plan,
             state,
         })
@@ -181,16 +144,9 @@ impl<'a> Peeler<'a> {
     }
 
     fn save(&mut self) -> Result<()> {
-        let State { communities, admission, to_admit, whole } = &self.state;
-        let places =
-            self.queue.spill(|pair| pair.matters(|node| communities.free.contains(node)))?;
-        self.context.save(|writer| {
-            writer.put_json(&(places, whole, to_admit, communities.count))?;
-            writer.put_array(&communities.labels)?;
-            writer.put_array(communities.free.words())?;
-            writer.put_array(communities.weighed.words())?;
-            admission.write(writer)
-        })
+        let free = &self.state.communities.free;
+        let places = self.queue.spill(|pair| pair.matters(|node| free.contains(node)))?;
+        self.context.save(|writer| self.state.write(&places, writer))
     }
 
     /// Spills the whole threshold graph, and returns its runs.
@@ -282,8 +238,10 @@ impl<'a> Peeler<'a> {
     /// Returns the work that it took.
     fn weigh(&mut self, tasks: &[Task]) -> Result<u64> {
         let (started, communities) = (Instant::now(), &self.state.communities);
+        self.hubs.shortlist(&self.lists, &communities.weighed, tasks.iter().map(|task| task.node));
         let weighing = Weighing {
             lists: &self.lists,
+            hubs: &self.hubs,
             threshold: self.params.threshold,
             among: &communities.weighed,
             newcomers: &self.newcomers,
@@ -295,7 +253,7 @@ impl<'a> Peeler<'a> {
         self.context.count("nodes_weighed", tasks.len() as u64);
         self.context.count("pairs", totals.pairs);
         self.context.count("weight_sum", totals.weight_sum);
-        self.context.count("work", totals.work);
+
         self.context.count("weights_micros", started.elapsed().as_micros() as u64);
         Ok(totals.work)
     }
@@ -306,8 +264,15 @@ impl<'a> Peeler<'a> {
         if pairs.is_empty() {
             return Ok(false);
         }
+        if self.params.common_neighbours == CommonNeighbours::Threshold {
+            // Expect about as many pairs to be peeled as last time, each scanning one end's paths.
+            let ends = pairs.iter().take(self.last_communities).map(|pair| pair.ends()[0]);
+            self.hubs.shortlist(&self.lists, &self.state.communities.free, ends);
+        }
+        let communities_before = self.state.communities.count;
         let window = Window {
             lists: &self.lists,
+            hubs: &self.hubs,
             params: self.params,
             pairs: &pairs,
             most_held: self.plan.most_commons,
@@ -315,7 +280,8 @@ impl<'a> Peeler<'a> {
         };
         let outcome =
             window.peel(&mut self.state.communities, &mut self.claims, &mut self.scanners);
-        self.context.count("windows", 1);
+
+        self.last_communities = (self.state.communities.count - communities_before) as usize;
         self.window_pairs = (2 * outcome.peeled).max(SMALLEST_WINDOW).max(self.window_pairs / 2);
         pairs.drain(..outcome.peeled);
         if outcome.blocked {
@@ -335,8 +301,7 @@ impl<'a> Peeler<'a> {
                 }
             }
             pairs.sort_unstable();
-            self.context.count("blocks", 1);
-            self.context.count("reweighed", tasks.len() as u64);
+
             self.weigh(&tasks)?;
         }
         pairs.shrink_to_fit();

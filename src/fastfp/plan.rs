@@ -12,6 +12,7 @@ pub struct Plan {
     /// The two-edge paths that a worker holds at once.
     pub most_paths: usize,
     pub queue_bytes: u64,
+    pub hub_bytes: u64,
     /// The pairs looked at in advance to learn which lists to load.
     pub lookahead_pairs: usize,
     /// The nodes weighed, or pairs peeled, in one step.
@@ -19,12 +20,13 @@ pub struct Plan {
     /// The common neighbours held for a window.
     pub most_commons: usize,
     pub list_bytes: u64,
+    /// The pairs listed for a node when it is first weighed.
     pub first_quota: usize,
 }
 
 impl Plan {
     pub fn new(graph: &Graph, memory: u64) -> Self {
-        const FEWEST_PATHS: u64 = 1 << 14;
+        const FEWEST_PATHS: u64 = 1 << 15;
         const STEP_BYTES_EACH: u64 = 80;
         let nodes = u64::from(graph.nodes());
         // Labels and the order of admission, then the free, weighed, new and claimed nodes.
@@ -34,13 +36,15 @@ impl Plan {
             + Scanner::BYTES_PER_NEIGHBOUR * u64::from(graph.max_degree());
         let workers = worker_count(spare / 4, worker_base + FEWEST_PATHS * Scanner::BYTES_PER_PATH);
         let most_paths = (spare / 12 / workers as u64 / Scanner::BYTES_PER_PATH)
-            .clamp(FEWEST_PATHS.min(2 + spare / 64), 1 << 18);
+            .clamp(FEWEST_PATHS.min(2 + spare / 64), 1 << 20);
         let queue_bytes = (spare / 12).min(48 * MIB);
-        let most_in_step = (spare / 64 / STEP_BYTES_EACH).clamp(2, 1 << 16);
+        let hub_bytes = (spare / 12).min(4 * MIB + 8 * nodes);
+        let most_in_step = (spare / 64 / STEP_BYTES_EACH).clamp(2, 1 << 18);
         let most_commons = (spare / 256).min(1 << 20);
         // One community may take every node, and is then found outside the race.
         let others = workers as u64 * (worker_base + most_paths * Scanner::BYTES_PER_PATH)
             + queue_bytes
+            + hub_bytes
             + most_in_step * STEP_BYTES_EACH
             + 8 * most_commons
             + 4 * nodes;
@@ -54,13 +58,12 @@ impl Plan {
             workers,
             most_paths: most_paths as usize,
             queue_bytes,
+            hub_bytes,
             lookahead_pairs: lookahead_pairs as usize,
             most_in_step: most_in_step as usize,
             most_commons: most_commons as usize,
             list_bytes: left.saturating_sub(lookahead_pairs * size_of::<Pair>() as u64),
-            first_quota: (2 + spare / 4096)
-                .min(std::env::var("Q").map_or(16, |q| q.parse().unwrap()))
-                as usize,
+            first_quota: (2 + spare / 4096).min(8) as usize,
         }
     }
 }

@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 
-use crate::graph::{List, Lists, Node, NodeSet};
+use super::hubs::Hubs;
+use crate::graph::{List, Lists, Node, NodeSet, positions};
 
 /// Probing a list for one node costs about as much as scanning this many of its entries.
-const PROBE_COST: usize = 48;
+const PROBE_COST: usize = 24;
+/// And so does opening a list.
+const LIST_COST: u64 = 24;
 const PREFETCH_AHEAD: usize = 4;
 
 /// The nodes worth reaching.
 #[derive(Clone, Copy)]
 pub enum Among<'a> {
-    Set(&'a NodeSet),
+    /// A set, and the hubs' shortlists of it.
+    Set(&'a NodeSet, &'a Hubs),
     Sorted(&'a [Node]),
 }
 
@@ -42,18 +46,23 @@ impl ListReader {
     ) -> bool {
         let list: List = lists.list(node, &mut self.encoded);
         match among {
-            Among::Set(set) => list.visit_range(range, &mut self.decoded, |piece| {
+            Among::Set(set, _) => list.visit_range(range, &mut self.decoded, |piece| {
                 set.select(piece, out);
                 out.len() <= most
             }),
             Among::Sorted(nodes) => {
                 let (nodes, start) = (within(nodes, range), out.len());
                 list.find(nodes, &mut self.decoded, out);
-                out[start..].iter_mut().for_each(|found| *found = nodes[*found as usize]);
+                look_up(&mut out[start..], nodes);
             }
         }
         out.len() <= most
     }
+}
+
+/// Replaces positions in `nodes` by the nodes there.
+pub fn look_up(positions: &mut [u32], nodes: &[Node]) {
+    positions.iter_mut().for_each(|found| *found = nodes[*found as usize]);
 }
 
 pub fn within(sorted: &[Node], range: Range<Node>) -> &[Node] {
@@ -79,6 +88,8 @@ pub struct Reach {
     /// A far end appears once for each path to it.
     pub far_ends: Vec<Node>,
     pub vias: Vec<Via>,
+    /// How many far ends the last `collect` listed.
+    pub paths_found: usize,
     pub reader: ListReader,
     /// List entries looked at so far, as a measure of work.
     pub work: u64,
@@ -135,27 +146,71 @@ impl Reach {
                 lists.prefetch(ahead);
             }
             let (via, start) = (self.around[position], self.far_ends.len());
-            let degree = lists.graph().degree(via) as usize;
-            let mut among = among;
-            if let Among::Set(set) = among
-                && position == longest
-                && (start + self.around.len()) * PROBE_COST < degree
-            {
-                self.probes.clone_from(&self.far_ends);
-                set.select(&self.around, &mut self.probes);
-                self.probes.sort_unstable();
-                self.probes.dedup();
-                among = Among::Sorted(&self.probes);
-            }
-            paths_seen += degree as u64;
-            self.work += degree as u64;
-            if !self.reader.select(lists, via, among, range.clone(), most, &mut self.far_ends) {
+            let degree = lists.graph().degree(via);
+            paths_seen += u64::from(degree);
+            if !self.follow(lists, via, position == longest, among, range.clone(), most) {
                 return Err(paths_seen as f64 / self.paths as f64);
             }
             if self.far_ends.len() > start {
                 self.vias.push(Via { position: position as u32, end: self.far_ends.len() as u32 });
             }
         }
+        self.paths_found = self.far_ends.len();
         Ok(())
+    }
+
+    /// Appends the far ends through one neighbour, or returns false if they pass `most`.
+    #[inline]
+    fn follow(
+        &mut self,
+        lists: &Lists,
+        via: Node,
+        last: bool,
+        among: Among,
+        range: Range<Node>,
+        most: usize,
+    ) -> bool {
+        let (degree, start) = (lists.graph().degree(via), self.far_ends.len());
+        let (set, shortlist) = match among {
+            Among::Set(set, hubs) => (
+                Some(set),
+                hubs.shortlist_of(via, degree).map(|nodes| within(nodes, range.clone())),
+            ),
+            Among::Sorted(_) => (None, None),
+        };
+        let length = shortlist.map_or(degree as usize, <[Node]>::len);
+        let probe = set.filter(|_| last && (start + self.around.len()) * PROBE_COST < length);
+        if let Some(set) = probe {
+            self.probes.clone_from(&self.far_ends);
+            set.select(&self.around, &mut self.probes);
+            self.probes.sort_unstable();
+            self.probes.dedup();
+        }
+        self.work += if probe.is_some() { self.probes.len() * PROBE_COST } else { length } as u64
+            + LIST_COST;
+        match (shortlist, probe) {
+            (Some(shortlist), Some(_)) => {
+                positions(shortlist, &self.probes, 0, &mut self.far_ends);
+                look_up(&mut self.far_ends[start..], shortlist);
+            }
+            (Some(shortlist), None) if start + length <= most => {
+                self.far_ends.extend_from_slice(shortlist)
+            }
+            (Some(_), None) => return false,
+            (None, Some(_)) => {
+                return self.reader.select(
+                    lists,
+                    via,
+                    Among::Sorted(&self.probes),
+                    range,
+                    most,
+                    &mut self.far_ends,
+                );
+            }
+            (None, None) => {
+                return self.reader.select(lists, via, among, range, most, &mut self.far_ends);
+            }
+        }
+        self.far_ends.len() <= most
     }
 }

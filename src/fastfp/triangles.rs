@@ -82,8 +82,19 @@ pub fn count_triangles(graph: &Graph, context: &Context) -> Result<Vec<u64>> {
             (higher.end - next).div_ceil(TASK_NODES) as usize,
             |worker, task| {
                 let start = next + task as u32 * TASK_NODES;
-                (start..higher.end.min(start.saturating_add(TASK_NODES)))
-                    .for_each(|corner| counter.count_at(corner, worker));
+                (start..higher.end.min(start.saturating_add(TASK_NODES))).for_each(|corner| {
+                    if let Some(coming) = corner
+                        .checked_add(2)
+                        .filter(|&coming| coming < nodes && graph.degree(coming) > 1)
+                    {
+                        counter
+                            .stream
+                            .peek(coming, &mut worker.buffer)
+                            .iter()
+                            .for_each(|&node| graph.prefetch(node));
+                    }
+                    counter.count_at(corner, worker)
+                });
             },
         );
         if higher.end < nodes {

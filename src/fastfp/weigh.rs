@@ -4,6 +4,7 @@ use std::collections::BinaryHeap;
 
 use crossbeam::channel::{Receiver, Sender, bounded};
 
+use super::hubs::Hubs;
 use super::pair::{Pair, Unfinished};
 use super::partners::Scanner;
 use super::queue::PairQueue;
@@ -27,8 +28,9 @@ pub struct Task {
 
 pub struct Weighing<'a> {
     pub lists: &'a Lists<'a>,
+    pub hubs: &'a Hubs,
     pub threshold: u64,
-    /// The nodes to pair with.
+    /// The nodes to pair with, of which the hubs have their shortlists.
     pub among: &'a NodeSet,
     /// The nodes now weighed for the first time. Of two such, the smaller lists their pair.
     pub newcomers: &'a NodeSet,
@@ -100,7 +102,11 @@ impl Weighing<'_> {
         for_each_task(&mut workers, tasks.len().div_ceil(stride), |worker, at| {
             let tasks = &tasks[at * stride..tasks.len().min((at + 1) * stride)];
             tasks.iter().for_each(|task| self.lists.prefetch(task.node));
-            tasks.iter().for_each(|task| self.weigh(task, worker));
+            for (at, task) in tasks.iter().enumerate() {
+                let coming = |ahead: usize| tasks.get(at + ahead).map(|task| task.node);
+                worker.scanner.prefetch(self.lists, coming(1), coming(2));
+                self.weigh(task, worker);
+            }
         });
         workers.iter_mut().for_each(Worker::send);
     }
@@ -114,8 +120,12 @@ impl Weighing<'_> {
         worker.scanner.centre_on(self.lists, centre);
         let mut start = 0;
         while start < self.lists.graph().nodes() {
-            start =
-                worker.scanner.scan(self.lists, Among::Set(self.among), start..Node::MAX, allowed);
+            start = worker.scanner.scan(
+                self.lists,
+                Among::Set(self.among, self.hubs),
+                start..Node::MAX,
+                allowed,
+            );
             worker.hopes.clear();
             worker.hopes.extend(worker.scanner.slots().filter_map(|slot| {
                 let partner = worker
@@ -135,7 +145,8 @@ impl Weighing<'_> {
                     continue;
                 }
                 let [u, v] = hope.ends();
-                let pair = Pair::new(worker.scanner.weight(self.lists, slot as usize), u, v);
+                let pair =
+                    Pair::new(worker.scanner.weight(self.lists, self.hubs, slot as usize), u, v);
                 if pair.weight() < self.threshold || pair <= task.after {
                     continue;
                 }

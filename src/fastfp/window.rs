@@ -9,34 +9,13 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use super::Params;
 use super::commons::Commons;
+use super::hubs::Hubs;
 use super::pair::Pair;
 use super::partners::Scanner;
+use super::state::Communities;
 use crate::context::for_each_task;
 use crate::graph::{Lists, Node, NodeSet};
 use crate::memory;
-
-/// The label of a node that no community has taken.
-pub const FREE: u32 = u32::MAX;
-
-/// Who is in which community so far.
-pub struct Communities {
-    pub labels: Vec<u32>,
-    pub count: u32,
-    /// The nodes not yet taken, but for those with fewer than two neighbours, which never are.
-    pub free: NodeSet,
-    /// The free nodes that have been weighed.
-    pub weighed: NodeSet,
-}
-
-impl Communities {
-    fn take(&mut self, node: Node) {
-        if self.free.contains(node) {
-            self.labels[node as usize] = self.count;
-            self.free.remove(node);
-            self.weighed.remove(node);
-        }
-    }
-}
 
 /// The nodes that the race believes taken.
 pub struct Claims(Vec<AtomicU32>);
@@ -66,6 +45,7 @@ impl Claims {
 
 pub struct Window<'a> {
     pub lists: &'a Lists<'a>,
+    pub hubs: &'a Hubs,
     pub params: &'a Params,
     pub pairs: &'a [Pair],
     /// How many common neighbours the race may hold.
@@ -108,10 +88,7 @@ impl Window<'_> {
                 let commons = guess.or_else(|| {
                     self.commons(&communities.free).of(&mut scanners[0], ends, usize::MAX)
                 });
-                ends.into_iter()
-                    .chain(commons.into_iter().flatten())
-                    .for_each(|node| communities.take(node));
-                communities.count += 1;
+                communities.add(ends.into_iter().chain(commons.into_iter().flatten()));
             } else if pair.matters(|node| communities.free.contains(node)) {
                 return Outcome { peeled: at, blocked: true };
             }
@@ -120,7 +97,7 @@ impl Window<'_> {
     }
 
     fn commons<'b>(&'b self, free: &'b NodeSet) -> Commons<'b> {
-        Commons { lists: self.lists, params: self.params, free }
+        Commons { lists: self.lists, hubs: self.hubs, params: self.params, free }
     }
 
     /// Returns the guesses in order, and how many pairs they cover.

@@ -3,8 +3,6 @@
 use std::arch::x86_64::*;
 
 use super::Node;
-use super::intersect::merge_portable;
-use super::node_set::{count_portable, select_portable};
 
 #[inline(always)]
 pub fn available() -> bool {
@@ -73,23 +71,47 @@ fn lane_mask(lanes: __m256i) -> u8 {
 /// Appends the first `count` lanes, without a branch on the count.
 #[inline(always)]
 fn push_lanes(out: &mut Vec<u32>, lanes: __m256i, count: u32) {
-    let len = out.len() + count as usize;
-    out.extend_from_slice(&bytemuck::cast::<_, [u32; 8]>(lanes));
-    out.truncate(len);
+    out.reserve(8);
+    // SAFETY: there is room for eight more items, and at most those eight become part of `out`.
+    unsafe {
+        out.as_mut_ptr().add(out.len()).cast::<__m256i>().write_unaligned(lanes);
+        out.set_len(out.len() + count.min(8) as usize);
+    }
 }
 
-/// Compares eight nodes with eight others, then steps past whichever eight end lower.
+/// Up to eight items from `at` on, with `filler` in the lanes past the end.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn load_filled(items: &[u32], at: usize, filler: u32) -> __m256i {
+    let rest = &items[at..];
+    let present = _mm256_cmpgt_epi32(
+        _mm256_set1_epi32(rest.len().min(8) as i32),
+        _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
+    );
+    // SAFETY: a masked load touches only the lanes that are present, and those lie within `rest`.
+    let lanes = unsafe { _mm256_maskload_epi32(rest.as_ptr().cast(), present) };
+    _mm256_blendv_epi8(_mm256_set1_epi32(filler as i32), lanes, present)
+}
+
+/// Compares eight nodes with eight others, then steps past whichever eight end lower. Most lists
+/// are short, so their last few items go through the same steps rather than a scalar loop.
 #[target_feature(enable = "avx2,popcnt")]
 pub fn merge(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>) {
     let (mut i, mut j) = (0, 0);
-    while let (Some(ours), Some(theirs)) =
-        (nodes[i..].first_chunk::<8>(), others[j..].first_chunk::<8>())
-    {
-        let lanes: __m256i = bytemuck::cast(*ours);
+    while i < nodes.len() && j < others.len() {
+        let (our_last, their_last) =
+            (nodes[(i + 7).min(nodes.len() - 1)], others[(j + 7).min(others.len() - 1)]);
+        let (ours, theirs) = (load_filled(nodes, i, Node::MAX), load_filled(others, j, their_last));
         let mut equal = _mm256_setzero_si256();
-        for &other in theirs {
-            equal =
-                _mm256_or_si256(equal, _mm256_cmpeq_epi32(lanes, _mm256_set1_epi32(other as i32)));
+        for half in [theirs, _mm256_permute2x128_si256::<1>(theirs, theirs)] {
+            for turned in [
+                half,
+                _mm256_shuffle_epi32::<0x39>(half),
+                _mm256_shuffle_epi32::<0x4e>(half),
+                _mm256_shuffle_epi32::<0x93>(half),
+            ] {
+                equal = _mm256_or_si256(equal, _mm256_cmpeq_epi32(ours, turned));
+            }
         }
         let mask = lane_mask(equal);
         let found = _mm256_add_epi32(
@@ -97,10 +119,9 @@ pub fn merge(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>) {
             _mm256_set1_epi32((base + i as u32) as i32),
         );
         push_lanes(out, found, mask.count_ones());
-        i += 8 * usize::from(ours[7] <= theirs[7]);
-        j += 8 * usize::from(theirs[7] <= ours[7]);
+        i += 8 * usize::from(our_last <= their_last);
+        j += 8 * usize::from(their_last <= our_last);
     }
-    merge_portable(&nodes[i..], &others[j..], base + i as u32, out);
 }
 
 /// Which of eight nodes have their bit set in `words`. A node past the end reads the last word.
@@ -118,24 +139,34 @@ fn members(words: &[u32], nodes: __m256i) -> u8 {
     lane_mask(_mm256_sllv_epi32(gathered, _mm256_andnot_si256(nodes, _mm256_set1_epi32(31))))
 }
 
+/// Calls `visit` with each eight nodes and the mask of those that are members.
+#[inline]
 #[target_feature(enable = "avx2,popcnt")]
-pub fn select(words: &[u32], nodes: &[Node], out: &mut Vec<Node>) {
+fn for_each_eight(words: &[u32], nodes: &[Node], mut visit: impl FnMut(__m256i, u8)) {
     let (eights, rest) = nodes.as_chunks::<8>();
     for &eight in eights {
-        let lanes = bytemuck::cast(eight);
-        let mask = members(words, lanes);
+        visit(bytemuck::cast(eight), members(words, bytemuck::cast(eight)));
+    }
+    if !rest.is_empty() {
+        let lanes = load_filled(rest, 0, 0);
+        visit(lanes, members(words, lanes) & ((1 << rest.len()) - 1));
+    }
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+pub fn select(words: &[u32], nodes: &[Node], out: &mut Vec<Node>) {
+    for_each_eight(words, nodes, |lanes, mask| {
         push_lanes(
             out,
             _mm256_permutevar8x32_epi32(lanes, bytemuck::cast(SET_LANES[usize::from(mask)])),
             mask.count_ones(),
         );
-    }
-    select_portable(words, rest, out);
+    });
 }
 
 #[target_feature(enable = "avx2,popcnt")]
 pub fn count(words: &[u32], nodes: &[Node]) -> u32 {
-    let (eights, rest) = nodes.as_chunks::<8>();
-    eights.iter().map(|&eight| members(words, bytemuck::cast(eight)).count_ones()).sum::<u32>()
-        + count_portable(words, rest)
+    let mut count = 0;
+    for_each_eight(words, nodes, |_, mask| count += mask.count_ones());
+    count
 }

@@ -11,7 +11,7 @@ const PIECE_BLOCKS: usize = 32;
 
 /// Appends `base + i` for each `nodes[i]` that is also in `others`, in rising order.
 #[inline]
-pub(super) fn positions(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>) {
+pub fn positions(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>) {
     if nodes.len() > LOPSIDED * others.len() {
         gallop(others, nodes, |_, at| out.push(base + at as u32));
     } else if others.len() > LOPSIDED * nodes.len() {

@@ -137,6 +137,27 @@ impl<'a> Lists<'a> {
         self.list(node, &mut buffer.encoded).decode(&mut buffer.decoded)
     }
 
+    /// Calls `visit` with the neighbours a piece at a time, so that a hub needs no more room.
+    pub fn visit_neighbours(
+        &self,
+        node: Node,
+        buffer: &mut Buffer,
+        mut visit: impl FnMut(&[Node]),
+    ) {
+        self.list(node, &mut buffer.encoded).visit_range(
+            0..Node::MAX,
+            &mut buffer.decoded,
+            |piece| {
+                visit(piece);
+                true
+            },
+        );
+    }
+
+    pub fn is_loaded(&self, node: Node) -> bool {
+        self.loaded(node).is_some()
+    }
+
     /// The node's list undecoded, for reading by block. `spare` holds it if it is not loaded.
     #[inline(always)]
     pub fn list<'b>(&'b self, node: Node, spare: &'b mut Vec<u8>) -> List<'b> {
@@ -155,6 +176,15 @@ impl<'a> Lists<'a> {
             memory::prefetch(bytes, 0);
             memory::prefetch(bytes, 64);
         }
+    }
+
+    /// The first block of the node's neighbours, or none if its list is not loaded: enough to
+    /// prefetch for a node that is coming up.
+    #[inline]
+    pub fn peek<'b>(&self, node: Node, buffer: &'b mut Buffer) -> &'b [Node] {
+        let Some(bytes) = self.loaded(node) else { return &[] };
+        let list = List::new(bytes, self.graph.degree(node));
+        list.decode_blocks(0..list.blocks().min(1), &mut buffer.decoded)
     }
 
     #[inline(always)]

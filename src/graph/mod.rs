@@ -19,6 +19,7 @@ pub use codec::{EncodedLists, List, push_varint, take_varint};
 pub use index::Graph;
 #[cfg(test)]
 pub(crate) use index::for_each_list;
+pub use intersect::positions;
 pub use lists::{Buffer, Lists};
 pub use node_set::NodeSet;
 pub use shard::{ShardInfo, ShardWriter};
