@@ -35,6 +35,9 @@ def write_partition(path: Path, labels: Iterable[int], degree: Callable[[int], i
 def leiden(options: argparse.Namespace, figures: Figures) -> None:
     import igraph
 
+    # The first graph makes igraph import more, which is not to be timed.
+    igraph.Graph([(0, 1)])
+
     def read() -> Any:
         return igraph.Graph.Read_Edgelist(str(options.graph), directed=False).simplify()
 
