@@ -128,7 +128,7 @@ def check_exports(exports: Path, graph: nx.Graph, labels: Labels) -> None:
     expect("table density", float(table.density.sum()), float(sum(map(nx.density, parts))))
 
     inside = nx.from_pandas_edgelist(pd.read_csv(exports / "subgraph-0.csv"), "Source", "Target")
-    expect("subgraph", nx.to_dict_of_dicts(inside), nx.to_dict_of_dicts(parts[0]))
+    expect("subgraph", set(map(frozenset, inside.edges)), set(map(frozenset, parts[0].edges)))
 
     edits = pd.read_csv(exports / "edits.txt", sep=" ", header=None).to_numpy().tolist()
     edited = {frozenset(edge) for edge in graph.edges} ^ {frozenset(pair) for pair in edits}

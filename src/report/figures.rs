@@ -42,6 +42,7 @@ pub fn ratio(value: Option<f64>) -> String {
 pub fn percent(part: u64, whole: u64) -> String {
     match 100.0 * part as f64 / whole.max(1) as f64 {
         _ if part == 0 => "0%".to_owned(),
+        _ if part == whole => "100%".to_owned(),
         share if share < 0.01 => "under 0.01%".to_owned(),
         share if share < 1.0 => format!("{share:.2}%"),
         share if share > 99.9 && part < whole => "over 99.9%".to_owned(),

@@ -39,7 +39,7 @@ pub fn draw(number: usize, portrait: &Portrait, names: &[&str]) -> Html {
 /// Also says whether missing edges are drawn, which they are where they are the exception.
 fn ring(number: usize, adjacent: &[u64], names: &[&str]) -> (Html, bool) {
     const HALF_WIDTH: f64 = 210.0;
-    const LETTER_WIDTH: f64 = 6.8;
+    const LETTER_WIDTH: f64 = 7.2;
     const MOST_LETTERS: usize = 14;
     /// Up to so many names have room to lie level; more point outwards.
     const MOST_LEVEL: usize = 14;

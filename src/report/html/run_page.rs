@@ -46,7 +46,7 @@ fn verdict(summary: &Summary) -> Html {
             Text(aside)
         )
     };
-    let beside = |show: &dyn Fn(u64) -> String| format!("{} with all alone", show(measures.edges));
+    let beside = |show: &dyn Fn(u64) -> String| format!("{} if all are alone", show(measures.edges));
     let fp = |edits| figures::fp(measures, edits);
     let tiles = [
         Some(tile("Edits", count(measures.edits), beside(&count))),
@@ -147,6 +147,9 @@ fn edits_by_stage(summary: &Summary) -> Html {
     // fastFp can make a thousand times the edits, which would flatten every other bar.
     let longest = 2.0 * alone as f64;
     let mut caption = "Fewer is better.".to_owned();
+    if rows.iter().any(|row| row.style == "worse") {
+        caption += " Orange is worse than leaving every node alone.";
+    }
     if rows.iter().any(|row| row.length > longest) {
         caption += " A bar that fades out is too long to show.";
     }
@@ -165,7 +168,7 @@ fn edits_over_time(summary: &Summary) -> Option<Html> {
     let mut caption = "The fewest edits so far.".to_owned();
     // A start far worse than singletons would hide all that refinement does.
     let better = points.iter().position(|point| point.1 < alone).unwrap_or(0);
-    if better > 0 && points.len() - better > 1 {
+    if better > 0 && points[better..].iter().any(|point| point.1 < points[better].1) {
         points.drain(..better);
         caption += " The curve starts where they fall below those of leaving every node alone.";
     }
