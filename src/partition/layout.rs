@@ -112,7 +112,11 @@ impl Cells {
             return Ok(None);
         }
         let width = body.first().unwrap_or(first).len();
-        if let Some([node, community]) = named_columns(first) {
+        // In a graph of words, a community may hold the very words that name columns.
+        let lists_members = layout.is_none()
+            && first.iter().all(|cell| self.knows(cell))
+            && body.iter().any(|row| row.len() != first.len());
+        if !lists_members && let Some([node, community]) = named_columns(first) {
             // R leaves its column of row names out of the header.
             let shift =
                 usize::from(width == first.len() + 1 && body.iter().all(|row| row.len() == width));

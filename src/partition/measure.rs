@@ -10,8 +10,11 @@ use crate::error::Result;
 use crate::graph::{Graph, Lists, Node};
 use crate::memory::{self, MIB};
 
-/// A pass in node order gains nothing from holding more of the lists than this.
-pub const WINDOW_BYTES: u64 = 8 * MIB;
+/// A pass in node order gains nothing from holding more of the lists than this. It grows with the
+/// nodes, as the reader's own tables do.
+pub fn window_bytes(graph: &Graph) -> u64 {
+    4 * MIB + u64::from(graph.nodes())
+}
 
 /// How good a partition is. A ratio is `None` where it would divide by zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -50,7 +53,7 @@ pub fn pairs(count: u64) -> u64 {
     count * count.saturating_sub(1) / 2
 }
 
-/// Besides the labels it holds at most 12 bytes a node and [`WINDOW_BYTES`] of lists.
+/// Besides the labels it holds at most 12 bytes a node and [`window_bytes`] of lists.
 pub fn measure(graph: &Graph, labels: &[u32], context: &Context) -> Result<Measures> {
     assert_eq!(labels.len(), graph.nodes() as usize, "a partition has one label a node");
     let mut measures =
@@ -91,7 +94,7 @@ pub fn measure(graph: &Graph, labels: &[u32], context: &Context) -> Result<Measu
 fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result<u64> {
     const TASK_NODES: u32 = 1024;
     let spare = context.memory().saturating_sub(16 * labels.len() as u64);
-    let mut lists = graph.lists(context, spare.min(WINDOW_BYTES))?;
+    let mut lists = graph.lists(context, spare.min(window_bytes(graph)))?;
     let mut counters: Vec<Counter> =
         (0..rayon::current_num_threads()).map(|_| Counter::default()).collect();
     let mut first = 0;

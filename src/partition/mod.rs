@@ -17,7 +17,7 @@ mod write;
 pub use compare::Agreement;
 pub use labels::{canonical, sizes};
 pub use layout::Layout;
-pub use measure::{Measures, WINDOW_BYTES, measure, pairs};
+pub use measure::{Measures, measure, pairs, window_bytes};
 pub use mismatch::Mismatch;
 pub use output::Output;
 pub use quoting::Quoting;

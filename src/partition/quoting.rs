@@ -34,12 +34,15 @@ impl Quoting {
 
     fn needs_quotes(self, id: &str) -> bool {
         let has = |special: fn(u8) -> bool| id.bytes().any(special);
-        let padded = id.starts_with(char::is_whitespace) || id.ends_with(char::is_whitespace);
+        // Readers drop these from the ends of a bare cell.
+        let padding =
+            |letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\x1a');
+        let padded = id.starts_with(padding) || id.ends_with(padding);
         padded
             || match self {
                 Self::Tabs => id.starts_with('"') || has(|b| matches!(b, b'\t' | b'\n' | b'\r')),
                 Self::Words => {
-                    id.starts_with(['#', '%'])
+                    id.starts_with(['#', '%', '{'])
                         || has(|b| b <= b' ' || matches!(b, b'"' | b',' | b';' | b'|'))
                 }
                 // Spreadsheets in many countries split at semicolons.

@@ -91,6 +91,14 @@ fn spaces_in_ids_do_not_split_a_file_of_mostly_singletons() {
 }
 
 #[test]
+fn ids_that_are_column_names_make_no_header() {
+    let graph = StoredGraph::new("source,target\nnode,community\ncommunity,word\n");
+    assert_eq!(graph.read("node community\nword\n", None).unwrap().0, [0, 0, 1]);
+    let table = "node\tcommunity\ncommunity\t0\nnode\t1\nword\t0\n";
+    assert_eq!(graph.read(table, None).unwrap().0, [0, 1, 0]);
+}
+
+#[test]
 fn a_doubt_is_refused_until_the_layout_settles_it() {
     let graph = StoredGraph::new(PATH_OF_SIX);
     let pairs = "1 2\n3 4\n5 6\n";

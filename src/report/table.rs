@@ -58,6 +58,8 @@ pub(super) fn against_alone(&Measures { edits, edges, .. }: &Measures) -> String
         format!("As many edits as {alone}.")
     } else if edits < edges {
         format!("{} fewer edits than {alone}.", capitalised(percent(edges - edits, edges)))
+    } else if edges > 0 && edits / 100 >= edges {
+        format!("Worse than {alone}: {} times the edits.", count(edits / edges))
     } else if edges > 0 && edits / 2 >= edges {
         format!("Worse than {alone}: {:.1} times the edits.", edits as f64 / edges as f64)
     } else {

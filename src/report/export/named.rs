@@ -8,7 +8,7 @@ use super::Selection;
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};
 use crate::memory::{self, MIB};
-use crate::partition::{Output, Quoting, WINDOW_BYTES};
+use crate::partition::{Output, Quoting, window_bytes};
 use crate::store::{Names, Store};
 
 /// Each node's name as it is written, in node order. In CSV, a label follows the id in a cell of
@@ -78,7 +78,7 @@ impl<'a> NamedOutput<'a> {
         held_bytes: usize,
     ) -> Result<Self> {
         let graph = selection.source.graph;
-        let walk = WINDOW_BYTES + 8 * u64::from(graph.max_degree());
+        let walk = window_bytes(graph) + 8 * u64::from(graph.max_degree());
         let taken = held_bytes as u64 + walk + 10 * u64::from(graph.nodes()) + 4 * MIB;
         let room = selection.context.memory().saturating_sub(taken).clamp(256, 1 << 31);
 

@@ -40,12 +40,12 @@ pub fn draw(number: usize, portrait: &Portrait, names: &[&str]) -> Html {
 fn ring(number: usize, adjacent: &[u64], names: &[&str]) -> (Html, bool) {
     const HALF_WIDTH: f64 = 210.0;
     const LETTER_WIDTH: f64 = 7.2;
-    const MOST_LETTERS: usize = 14;
     /// Up to so many names have room to lie level; more point outwards.
     const MOST_LEVEL: usize = 14;
     let level = names.len() <= MOST_LEVEL;
-    let letters = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-    let name_room = 16.0 + LETTER_WIDTH * letters.min(MOST_LETTERS) as f64;
+    let tags = tags(names);
+    let letters = tags.iter().map(|tag| tag.chars().count()).max().unwrap_or(0);
+    let name_room = 16.0 + LETTER_WIDTH * letters as f64;
     let radius = (HALF_WIDTH - name_room).min(if level { 120.0 } else { HALF_WIDTH });
     let half_height = if level { radius + 28.0 } else { HALF_WIDTH };
     let order = ring_order(adjacent);
@@ -85,7 +85,7 @@ fn ring(number: usize, adjacent: &[u64], names: &[&str]) -> (Html, bool) {
             at.1,
             if level { 0.0 } else { turn },
             Text(anchor),
-            Text(shortened(names[member], MOST_LETTERS)),
+            Text(&tags[member]),
         )
     });
     let picture = html!(
@@ -98,6 +98,25 @@ fn ring(number: usize, adjacent: &[u64], names: &[&str]) -> (Html, bool) {
         Html::from_iter(lines.into_iter().chain(members)),
     );
     (picture, shows_missing)
+}
+
+/// Names short enough to draw. Long ones lose the words that all start with, as URLs do.
+fn tags(names: &[&str]) -> Vec<String> {
+    const MOST_LETTERS: usize = 14;
+    let too_long = names.iter().any(|name| name.chars().count() > MOST_LETTERS);
+    let word_starts = names[0].match_indices(|letter: char| !letter.is_alphanumeric());
+    let shared = word_starts
+        .map(|(at, mark)| &names[0][..at + mark.len()])
+        .take_while(|start| {
+            names.iter().all(|name| name.len() > start.len() && name.starts_with(start))
+        })
+        .last()
+        .filter(|_| too_long);
+    let tag = |name: &&str| match shared {
+        Some(start) => shortened(&format!("…{}", &name[start.len()..]), MOST_LETTERS),
+        None => shortened(name, MOST_LETTERS),
+    };
+    names.iter().map(tag).collect()
 }
 
 /// Follows each member with the one whose neighbours are most like its own, so that tight groups

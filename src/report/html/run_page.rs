@@ -46,7 +46,8 @@ fn verdict(summary: &Summary) -> Html {
             Text(aside)
         )
     };
-    let beside = |show: &dyn Fn(u64) -> String| format!("{} if all are alone", show(measures.edges));
+    let beside =
+        |show: &dyn Fn(u64) -> String| format!("{} if all are alone", show(measures.edges));
     let fp = |edits| figures::fp(measures, edits);
     let tiles = [
         Some(tile("Edits", count(measures.edits), beside(&count))),
@@ -102,12 +103,12 @@ fn size_distribution(mut sizes: &[u32], nodes: u64) -> [Html; 2] {
     for most in (0..=32).map(|power| 1u64 << power) {
         let (larger, class) = sizes.split_at(sizes.partition_point(|&size| u64::from(size) > most));
         sizes = larger;
-        if class.is_empty() {
-            continue;
-        }
-        let name = match most {
-            1 | 2 => count(most),
-            _ => format!("{}–{}", count(most / 2 + 1), count(most)),
+        let name = match *class {
+            [] => continue,
+            [high, .., low] if low < high => {
+                format!("{}–{}", count(low.into()), count(high.into()))
+            }
+            [size, ..] => count(size.into()),
         };
         let bar = |part: u64, whole| Bar {
             name: name.clone(),
@@ -124,7 +125,7 @@ fn size_distribution(mut sizes: &[u32], nodes: u64) -> [Html; 2] {
     [
         card(
             "Communities of each size",
-            bars(&["members", "communities", "share"], &communities, f64::MAX),
+            bars(&["members", "count", "share"], &communities, f64::MAX),
         ),
         card(
             "Nodes in communities of each size",

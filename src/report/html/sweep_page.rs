@@ -1,10 +1,13 @@
 //! The page that plots a sweep over thresholds.
 
 use super::charts::Curve;
-use super::markup::{Html, Text, card, html, page, section, table};
+use super::markup::{Html, Text, card, html, note, page, section, table};
 use crate::memory::{KIB, MIB};
 use crate::report::sweep::SweepRow;
 use crate::report::table::against_alone;
+
+const SPILLS: &str = "By default only pairs that the peel may still use are spilled, and only when \
+                      they do not fit in memory. --spill full writes the whole threshold graph.";
 
 /// `cells` are the rows as text, under their head.
 pub fn sweep_page(rows: &[SweepRow], cells: &[[String; 6]]) -> Html {
@@ -32,7 +35,7 @@ pub fn sweep_page(rows: &[SweepRow], cells: &[[String; 6]]) -> Html {
         "<h1>{}</h1>\n<p>{}</p>\n{}{}",
         Text(format!("Threshold {} gives the fewest edits.", best.threshold)),
         Text(against_alone(&best.measures)),
-        card("Results", table(&cells[0], &cells[1..])),
+        card("Results", Html::from_iter([table(&cells[0], &cells[1..]), note(SPILLS)])),
         section("By threshold", plots),
     );
     page("fastfp threshold sweep", body)

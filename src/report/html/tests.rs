@@ -33,6 +33,13 @@ fn members_go_by_their_labels_where_they_have_them() {
 }
 
 #[test]
+fn long_names_are_drawn_by_what_tells_them_apart() {
+    let graph = StoredGraph::new("https://example.org/ann\thttps://example.org/abe\n");
+    let page = page(&graph, &[0, 0], "");
+    assert!(page.contains(">…ann</text>") && page.contains("<li>https://example.org/ann</li>"));
+}
+
+#[test]
 fn the_longest_text_that_escapes_worst_stays_under_two_megabytes() {
     let id = |node: u32| format!("{node:04}{}", "'&".repeat(100));
     let edges: String =
