@@ -131,13 +131,23 @@ impl<'a> List<'a> {
         if out.len() < count + SLACK {
             out.resize(count + SLACK, 0);
         }
-        let (previous, offset) =
-            if blocks.start == 0 { (0, 0) } else { self.skip_entry(blocks.start - 1) };
+        self.decode_from(blocks.start, count, out);
+        &out[..count]
+    }
+
+    /// Decodes the whole list to the start of `out`, and may overwrite up to eight items after it.
+    #[inline(always)]
+    pub fn decode_into(&self, out: &mut [Node]) {
+        self.decode_from(0, self.len, &mut out[..self.len + SLACK]);
+    }
+
+    #[inline(always)]
+    fn decode_from(&self, block: usize, count: usize, out: &mut [Node]) {
+        let (previous, offset) = if block == 0 { (0, 0) } else { self.skip_entry(block - 1) };
         let (controls, data) =
             self.bytes[skip_entries(self.len) * SKIP_ENTRY_BYTES..].split_at(self.len.div_ceil(4));
-        let controls = &controls[blocks.start * (BLOCK / 4)..][..count.div_ceil(4)];
+        let controls = &controls[block * (BLOCK / 4)..][..count.div_ceil(4)];
         decode_groups(controls, &data[offset as usize..], previous, out);
-        &out[..count]
     }
 
     /// The block that would hold `node`, searching from block `first` on.

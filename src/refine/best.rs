@@ -34,6 +34,11 @@ impl Best {
         scanner.objective.edits(scanner.graph.edges(), self.saving, || inner_pairs(&self.labels))
     }
 
+    /// Whether the graph is a union of cliques, and these are they.
+    pub fn is_flawless(&self, scanner: &Scanner) -> bool {
+        self.saving == scanner.graph.edges() as i64 * scanner.objective.joining(1, 1)
+    }
+
     /// Takes `other`, also labelled by first members, in each region where it is no worse. A stop
     /// leaves everything as it was.
     pub fn combine(&mut self, scanner: &mut Scanner, other: &[Label]) -> Result<()> {

@@ -7,6 +7,9 @@ use super::scanner::weight;
 use crate::context::Context;
 use crate::graph::Graph;
 
+/// At effort 1, a small graph gets some tenths of a second, unless it is tiny.
+const LEAST_WEIGHT: f64 = 8e7;
+const MOST_SWEEPS: f64 = 10_000.0;
 /// What combining and polishing take, in sweeps.
 const FINISHING_SWEEPS: f64 = 8.0;
 
@@ -22,7 +25,9 @@ impl Budget {
         if let Some(limit) = params.time_limit {
             return Self::Time(limit);
         }
-        let sweeps = (2e8 / weight(graph) as f64).clamp(25.0, 20_000.0);
+        // Denser graphs take more sweeps to settle.
+        let fewest = (16.0 + graph.edges() as f64 / f64::from(graph.nodes())).min(30.0);
+        let sweeps = (LEAST_WEIGHT / weight(graph) as f64).clamp(fewest, MOST_SWEEPS);
         Self::Sweeps((params.effort * sweeps / searches as f64).ceil() as u64)
     }
 

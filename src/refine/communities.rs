@@ -1,19 +1,26 @@
 //! A partition that is being changed.
 
+use std::hint::select_unpredictable;
+
 use super::Label;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};
-use crate::memory;
+use crate::{memory, partition};
 
 /// As a target, a new community. It is never a label.
 pub const ALONE: Label = Label::MAX;
 
+/// The size that stands for itself and all above.
+const LARGE: u8 = u8::MAX;
+
 #[derive(Default)]
 pub struct Communities {
     pub labels: Vec<Label>,
-    /// By label. Unused labels form a stack, each holding the next in place of a size.
-    pub sizes: Vec<u32>,
+    /// By label. Every arc looks one up, so they are kept small enough to stay in the cache.
+    sizes: Vec<u8>,
+    /// By label: the size if it is [`LARGE`]. Unused labels form a stack, each holding the next here.
+    details: Vec<u32>,
     first_unused: Label,
     /// The sum of the gains of all moves and merges so far.
     pub gained: i64,
@@ -21,14 +28,16 @@ pub struct Communities {
 
 impl Communities {
     pub fn new(labels: Vec<Label>) -> Self {
-        let mut sizes = sizes_of(&labels);
+        let (mut sizes, mut details) = (memory::zeroed(labels.len()), partition::sizes(&labels));
+        details.reserve_exact(labels.len() - details.len());
+        details.resize(labels.len(), 0);
         let mut first_unused = ALONE;
-        for (label, size) in sizes.iter_mut().enumerate().rev() {
-            let unused = *size == 0;
-            *size = if unused { first_unused } else { *size };
-            first_unused = if unused { label as Label } else { first_unused };
+        for (label, (size, detail)) in sizes.iter_mut().zip(&mut details).enumerate().rev() {
+            *size = (*detail).min(LARGE.into()) as u8;
+            *detail = select_unpredictable(*size == 0, first_unused, *detail);
+            first_unused = select_unpredictable(*size == 0, label as Label, first_unused);
         }
-        Self { labels, sizes, first_unused, gained: 0 }
+        Self { labels, sizes, details, first_unused, gained: 0 }
     }
 
     pub fn nodes(&self) -> u32 {
@@ -40,25 +49,41 @@ impl Communities {
         self.labels[node as usize]
     }
 
-    /// The label must be in use.
     #[inline(always)]
     pub fn size(&self, label: Label) -> u32 {
-        self.sizes[label as usize]
+        match self.sizes[label as usize] {
+            LARGE => self.details[label as usize],
+            size => size.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_size(&self, label: Label) {
+        memory::prefetch(&self.sizes, label as usize);
+    }
+
+    #[inline(always)]
+    fn set_size(&mut self, label: Label, size: u32) {
+        self.sizes[label as usize] = size.min(LARGE.into()) as u8;
+        if size >= LARGE.into() {
+            self.details[label as usize] = size;
+        }
     }
 
     /// Moves the node to another community in use or to being [`ALONE`], and returns its label.
     #[inline(always)]
     pub fn relocate(&mut self, node: Node, mut target: Label) -> Label {
         let source = self.label(node);
-        self.sizes[source as usize] -= 1;
-        if self.size(source) == 0 {
-            self.sizes[source as usize] = std::mem::replace(&mut self.first_unused, source);
+        let left = self.size(source) - 1;
+        self.set_size(source, left);
+        if left == 0 {
+            self.details[source as usize] = std::mem::replace(&mut self.first_unused, source);
         }
         if target == ALONE {
             target = self.first_unused;
-            self.first_unused = std::mem::take(&mut self.sizes[target as usize]);
+            self.first_unused = self.details[target as usize];
         }
-        self.sizes[target as usize] += 1;
+        self.set_size(target, self.size(target) + 1);
         self.labels[node as usize] = target;
         target
     }
@@ -66,6 +91,7 @@ impl Communities {
     pub fn write(&self, writer: &mut Writer) -> Result<()> {
         writer.put_array(&self.labels)?;
         writer.put_array(&self.sizes)?;
+        writer.put_array(&self.details)?;
         writer.put(self.first_unused)?;
         writer.put(self.gained)
     }
@@ -74,6 +100,7 @@ impl Communities {
         Ok(Self {
             labels: reader.get_array()?,
             sizes: reader.get_array()?,
+            details: reader.get_array()?,
             first_unused: reader.get()?,
             gained: reader.get()?,
         })
@@ -86,18 +113,8 @@ pub fn singletons(nodes: u32) -> Vec<Label> {
     labels
 }
 
-fn sizes_of(labels: &[Label]) -> Vec<u32> {
-    let mut sizes = memory::zeroed(labels.len());
-    labels.iter().for_each(|&label| sizes[label as usize] += 1);
-    sizes
-}
-
 pub fn inner_pairs(labels: &[Label]) -> u64 {
-    sizes_of(labels).into_iter().map(|size| pairs_among(size.into())).sum()
-}
-
-pub fn pairs_among(nodes: u64) -> u64 {
-    nodes * nodes.saturating_sub(1) / 2
+    partition::sizes(labels).into_iter().map(|size| partition::pairs(size.into())).sum()
 }
 
 /// Labels each community by its first member.

@@ -5,13 +5,25 @@ use serde::{Deserialize, Serialize};
 use super::Label;
 use super::communities::{ALONE, Communities};
 use super::random::Draw;
+use super::rule::{Judge, Rests, Rule};
 use super::scanner::Scanner;
-use super::sweep::Rule;
 use crate::error::Result;
 use crate::graph::Node;
+use crate::memory;
+
+/// Temperatures are in edits.
+const FIRST_TEMPERATURE: f32 = 0.45;
+const LAST_TEMPERATURE: f32 = 0.01;
+/// In sweeps. Beyond this, many short cycles gain more than one long one.
+const LONGEST_FIRST_CYCLE: f64 = 100.0;
+const LONGEST_REST: u32 = 8;
+const SHAKES: [Shake; 4] = [Shake::Nothing, Shake::Dissolve, Shake::Found, Shake::Annex];
+/// Which of a cycle's draws serve what. Low numbers serve the sweeps.
+const SETTINGS: u64 = 1 << 32;
+const SHAKING: u64 = 2 << 32;
 
 /// A change to whole groups, which single moves would not make.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Shake {
     Nothing,
     /// A community falls apart.
@@ -22,46 +34,57 @@ pub enum Shake {
     Annex,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Cycle {
-    pub draw: Draw,
-    pub shake: Shake,
+    draw: Draw,
+    shake: Shake,
     /// The share of communities to shake.
-    pub rate: f32,
+    rate: f32,
     pub sweeps: u32,
-    pub hot: f32,
-    pub cold: f32,
+    /// The temperature of the first sweep.
+    hot: f32,
 }
 
 impl Cycle {
-    pub fn new(draw: Draw, number: u64, allowance: f64) -> Self {
-        if number == 0 {
-            let sweeps = allowance.min(100.0) as u32;
-            return Self { draw, shake: Shake::Nothing, rate: 0.0, sweeps, hot: 0.45, cold: 0.1 };
-        }
-        let pick =
-            |index: u64, low: f32, high: f32| low * (high / low).powf(draw.at(!index).unit());
-        let shake = [Shake::Nothing, Shake::Dissolve, Shake::Found, Shake::Annex]
-            [draw.at(!0u64).below(4) as usize];
-        let rate = pick(1, 0.02, 0.5);
-        let sweeps = pick(2, 5.0, 50.0) as u32;
-        let hot = pick(3, 0.15, if shake == Shake::Nothing { 2.0 } else { 0.5 });
-        Self { draw, shake, rate, sweeps, hot, cold: 0.1 }
+    /// The first cycle of a search that can afford so many sweeps.
+    pub fn first(draw: Draw, allowance: f64) -> Self {
+        let sweeps = allowance.min(LONGEST_FIRST_CYCLE) as u32;
+        Self { draw, shake: Shake::Nothing, rate: 0.0, sweeps, hot: FIRST_TEMPERATURE }
     }
 
-    /// The rule when this share of the cycle is done, with `left` sweeps to go.
-    pub fn rule(&self, done: f32, left: u32) -> Rule {
-        let temperature = self.hot + (self.cold - self.hot) * done;
-        let temperature = if (left as f32) <= 1.0 { 0.0 } else { temperature };
-        Rule::Anneal { temperature, longest_rest: (left as f32 * 0.5).min(8.0) as u8 }
+    /// No one setting suits all graphs, or all parts of one, so each cycle draws its own.
+    pub fn random(draw: Draw) -> Self {
+        let [shake, rate, sweeps, hot] = [0u32, 1, 2, 3].map(|at| draw.at(SETTINGS).at(at));
+        let shake = SHAKES[shake.below(SHAKES.len() as u32) as usize];
+        let temperatures = if shake == Shake::Nothing { 0.25..2.0 } else { 0.15..0.5 };
+        Self {
+            draw,
+            shake,
+            rate: rate.mostly_low(0.02..0.5),
+            sweeps: sweeps.mostly_low(5.0..50.0) as u32,
+            hot: hot.mostly_low(temperatures),
+        }
+    }
+
+    /// The judge for the cycle's next sweep, when this share of it is `done` and `left` sweeps remain.
+    pub fn judge<'a>(
+        &self,
+        scanner: &Scanner,
+        rests: &'a Rests,
+        done: f32,
+        left: u32,
+    ) -> Judge<'a> {
+        let temperature = self.hot + (LAST_TEMPERATURE - self.hot) * done;
+        let rule = Rule::Anneal { temperature, longest_rest: left.min(LONGEST_REST) as u8 };
+        Judge::new(scanner.objective, rule, self.draw.at(left), rests)
     }
 
     /// The partition to anneal, from one that is labelled by first members.
     pub fn start_from(&self, best: &[Label]) -> Communities {
-        let mut labels = crate::memory::zeroed(best.len());
+        let mut labels = memory::zeroed(best.len());
         labels.copy_from_slice(best);
         if self.shake == Shake::Dissolve {
-            let draw = self.draw.at(!4u64);
+            let draw = self.draw.at(SHAKING);
             for (label, node) in labels.iter_mut().zip(0..) {
                 *label = if draw.at(*label).unit() < self.rate { node } else { *label };
             }
@@ -82,7 +105,7 @@ impl Cycle {
     ) -> Result<Node> {
         let window = scanner.load_window(first)?;
         let Scanner { graph, ref lists, ref mut workers, .. } = *scanner;
-        let (decoder, draws) = (&mut workers[0].decoder, self.draw.at(!4u64));
+        let (decoder, draws) = (&mut workers[0].decoder, self.draw.at(SHAKING));
         for node in window.clone() {
             let (draw, degree) = (draws.at(node), graph.degree(node));
             let size = communities.size(communities.label(node));
@@ -98,7 +121,8 @@ impl Cycle {
             let own = communities.label(node);
             let founding = self.shake == Shake::Found;
             let target = if founding { communities.relocate(node, ALONE) } else { own };
-            let share = (1.5 * (size + 1) as f32 / degree as f32).min(1.0);
+            // A founder takes somewhat more neighbours than it had companions.
+            let share = 1.5 * (size + 1) as f32 / degree as f32;
             decoder.for_each_piece(lists, node, |piece| {
                 for &neighbour in piece {
                     let label = communities.label(neighbour);

@@ -1,26 +1,38 @@
 //! How do we get the fewest edits for the time? fpGreed, and annealing with group moves.
+//!
+//! A `team` of one or more `search`es runs `cycle`s. Each cycle shakes the `best` partition, anneals
+//! it by `sweep`s, and keeps the regions that are no worse. Then `polish` gives the guarantees.
 
 mod best;
 mod budget;
 mod choice;
+#[cfg(target_arch = "x86_64")]
+mod choice_avx2;
 mod communities;
 mod cycle;
 mod forest;
 mod fpgreed;
 mod merges;
 mod objective;
+#[cfg(test)]
+mod plain;
 mod polish;
+mod proposals;
 mod random;
+mod rule;
 mod scanner;
 mod search;
 mod sweep;
 mod tally;
 mod team;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 
 use crate::context::{Context, worker_count};
-use crate::error::Result;
+use crate::disk::{Reader, Writer};
+use crate::error::{ErrorKind, Result};
 use crate::graph::Graph;
 use crate::memory::MIB;
 use budget::Budget;
@@ -68,6 +80,7 @@ fn refine_with(
     layout: Layout,
 ) -> Result<Vec<Label>> {
     if graph.edges() == 0 {
+        context.report_edits(0);
         return Ok(singletons(graph.nodes()));
     }
     let search_bytes = BYTES_PER_NODE * u64::from(graph.nodes());
@@ -77,14 +90,11 @@ fn refine_with(
         (false, None) => REPRODUCIBLE_TEAM,
         (false, Some(_)) => fitting.max(REPRODUCIBLE_TEAM),
     };
-    let (team, polish) = match context.resume()? {
-        None => (Some(Team::new(start, team_size, params.seed)), None),
+    let mut state = match context.resume()? {
+        None => State::Searching(Team::new(start, team_size, params.seed)),
         Some(mut saved) => {
             drop(start);
-            match saved.get_json()? {
-                false => (Some(Team::read(&mut saved)?), None),
-                true => (None, Some(Polish::read(&mut saved)?)),
-            }
+            State::read(&mut saved, team_size)?
         }
     };
     let objective = Objective::at_resolution(params.resolution);
@@ -93,38 +103,61 @@ fn refine_with(
     let mut scanners = (0..count)
         .map(|_| Scanner::new(graph, context, objective, layout, memory))
         .collect::<Result<Vec<_>>>()?;
-    let mut polish = match team {
-        Some(mut team) => {
-            let budget = Budget::new(graph, params, team_size);
-            budget.begin_progress(context, team.leader().sweeps());
-            while !team.is_done() {
-                let step = team.step(&mut scanners, budget, context);
-                if let Ok(Some(edits)) = step {
-                    context.report_edits(edits);
-                }
-                context.progress().set(budget.used(context, team.leader().sweeps()));
-                if step
-                    .as_ref()
-                    .map_or_else(|e| e.kind() == crate::error::ErrorKind::Stopped, |_| true)
-                {
-                    context.checkpoint(|writer| {
-                        writer.put_json(&false)?;
-                        team.write(writer)
-                    })?;
-                }
-                step?;
+    let budget = Budget::new(graph, params, team_size);
+    state.begin_progress(budget, context);
+    loop {
+        let stepped = match state {
+            State::Searching(team) if team.is_done() => {
+                state = State::Polishing(Polish::new(team.into_best(context)));
+                state.begin_progress(budget, context);
+                continue;
             }
-            Polish::new(team.into_best(context))
+            State::Polishing(polish) if polish.is_done() => {
+                context.report_edits(polish.edits(&scanners[0]));
+                return Ok(polish.into_labels());
+            }
+            State::Searching(ref mut team) => team.step(&mut scanners, budget, context),
+            State::Polishing(ref mut polish) => {
+                context.progress().advance(1);
+                polish.step(&mut scanners[0])
+            }
+        };
+        // A step that gives up for a stop leaves a state to save, and saving passes the stop on.
+        match stepped {
+            Err(error) if error.kind() != ErrorKind::Stopped => return Err(error),
+            _ => context.checkpoint(|writer| state.write(writer))?,
         }
-        None => polish.expect("one of the two"),
-    };
-    while !polish.is_done() {
-        polish.step(&mut scanners[0])?;
-        context.checkpoint(|writer| {
-            writer.put_json(&true)?;
-            polish.write(writer)
-        })?;
     }
-    context.report_edits(polish.edits(&scanners[0]));
-    Ok(polish.into_labels())
+}
+
+enum State {
+    Searching(Team),
+    Polishing(Polish),
+}
+
+impl State {
+    fn begin_progress(&self, budget: Budget, context: &Context) {
+        match self {
+            Self::Searching(team) => budget.begin_progress(context, team.sweeps()),
+            Self::Polishing(_) => context.progress().begin("polishing", "steps", 0, None),
+        }
+    }
+
+    fn write(&self, writer: &mut Writer) -> Result<()> {
+        // Labels hardly shrink, and a stop should be quick.
+        writer.set_compression(false);
+        writer.put_json(&matches!(self, Self::Searching(_)))?;
+        match self {
+            Self::Searching(team) => team.write(writer),
+            Self::Polishing(polish) => polish.write(writer),
+        }
+    }
+
+    fn read(reader: &mut Reader, team_size: usize) -> Result<Self> {
+        Ok(if reader.get_json()? {
+            Self::Searching(Team::read(reader, team_size)?)
+        } else {
+            Self::Polishing(Polish::read(reader)?)
+        })
+    }
 }

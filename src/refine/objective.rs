@@ -11,11 +11,10 @@ pub struct Objective {
 impl Objective {
     pub const FP: Self = Self { edge: 2, pair: 1 };
 
-    /// The resolution to six decimal places, and at least 0.000001.
+    /// The nearest resolution with six decimal places that lies strictly between 0 and 1.
     pub fn at_resolution(resolution: f64) -> Self {
         const SCALE: i64 = 1_000_000;
-        // Singletons are the only optimum at any resolution above 1.
-        let pair = ((resolution * SCALE as f64).round() as i64).clamp(1, 2 * SCALE);
+        let pair = ((resolution * SCALE as f64).round() as i64).clamp(1, SCALE - 1);
         let (mut divisor, mut rest) = (SCALE, pair);
         while rest != 0 {
             (divisor, rest) = (rest, divisor % rest);

@@ -10,8 +10,9 @@ use super::communities::{ALONE, Communities, full_set, inner_pairs};
 use super::forest::Forest;
 use super::merges::{MergePass, screen};
 use super::random::Draw;
+use super::rule::{Judge, Rests, Rule};
 use super::scanner::Scanner;
-use super::sweep::{Rests, Rule, Sweep};
+use super::sweep::sweep_window;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};
@@ -71,9 +72,10 @@ impl Polish {
         let is_quiet = |changed: &NodeSet| changed.iter().next().is_none();
         self.phase = match self.phase {
             Phase::Move { next } if next < nodes => {
-                let sweep = Sweep { rule: Rule::Descend, draw: Draw::default(), rests };
-                let next =
-                    sweep.window(scanner, communities, next, |label| changed.insert(label))?;
+                let judge = Judge::new(scanner.objective, Rule::Descend, Draw::default(), rests);
+                let next = sweep_window(scanner, communities, &judge, next, |label| {
+                    changed.insert(label)
+                })?;
                 Phase::Move { next }
             }
             Phase::Move { .. } if is_quiet(changed) => Phase::Screen,

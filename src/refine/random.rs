@@ -1,9 +1,11 @@
 //! Random numbers as functions of their place, so that no order of work can change them.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 /// 64 random bits, from which any number of further draws derive.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Draw(pub u64);
 
 impl Draw {
@@ -26,6 +28,13 @@ impl Draw {
     /// Uniform in `0..end`.
     pub fn below(self, end: u32) -> u32 {
         (((self.0 >> 32) * u64::from(end)) >> 32) as u32
+    }
+
+    /// Spread over a range much as a logarithm would be, by arithmetic that all machines round alike.
+    pub fn mostly_low(self, range: Range<f32>) -> f32 {
+        let [low, high] = [range.start, range.end].map(|end| end.sqrt().sqrt());
+        let root = low + (high - low) * self.unit();
+        (root * root) * (root * root)
     }
 
     /// Nearly exponential with mean 1. A float's bits are a piecewise linear logarithm, which is

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Label;
 use super::objective::Objective;
+use super::proposals::Proposer;
 use super::tally::Tally;
 use crate::context::{Context, for_each_task, worker_count};
 use crate::error::Result;
@@ -19,7 +20,7 @@ pub fn weight(graph: &Graph) -> u64 {
 }
 
 /// The sizes that shape the work. They depend on the graph alone, since they affect the result.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Layout {
     /// Whether threads share a sweep. A small graph is swept by one, and searched many times at once.
     pub batched: bool,
@@ -78,16 +79,13 @@ impl Decoder {
 pub struct Worker {
     pub decoder: Decoder,
     pub tally: Tally,
-    /// Nodes to visit, and the labels and community sizes of their neighbours.
-    pub nodes: Vec<Node>,
-    pub labels: Vec<Label>,
-    pub sizes: Vec<u32>,
+    pub proposer: Proposer,
 }
 
 impl Worker {
-    fn new(capacity: usize) -> Self {
-        let (nodes, labels, sizes) = Default::default();
-        Self { decoder: Decoder::default(), tally: Tally::new(capacity), nodes, labels, sizes }
+    fn new(most_arcs: usize, tally_capacity: usize) -> Self {
+        let (tally, proposer) = (Tally::new(tally_capacity), Proposer::new(most_arcs));
+        Self { decoder: Decoder::default(), tally, proposer }
     }
 
     fn bytes_for(capacity: usize) -> u64 {
@@ -159,8 +157,8 @@ impl<'a> Scanner<'a> {
         let hub_capacity = capacity.max(graph.nodes() as usize / 32);
         let each = Worker::bytes_for(capacity);
         let count = if layout.batched { worker_count(memory / 4, each) } else { 1 };
-        let workers =
-            (0..count).map(|at| Worker::new(if at == 0 { hub_capacity } else { capacity }));
+        let workers = (0..count)
+            .map(|at| Worker::new(capacity, if at == 0 { hub_capacity } else { capacity }));
         let scratch = count as u64 * each + Tally::bytes_for(hub_capacity);
         Ok(Self {
             graph,

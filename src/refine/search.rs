@@ -7,8 +7,9 @@ use super::best::Best;
 use super::communities::{Communities, inner_pairs, label_by_first_member};
 use super::cycle::Cycle;
 use super::random::Draw;
+use super::rule::Rests;
 use super::scanner::Scanner;
-use super::sweep::{Rests, Sweep};
+use super::sweep::sweep_window;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::Node;
@@ -71,7 +72,7 @@ impl Search {
         self.at.sweeps
     }
 
-    /// The edits of the best partition so far, unless a sweep is under way.
+    /// The edits of the best partition so far, at the moments when that may have changed.
     pub fn edits(&self, scanner: &Scanner) -> Option<u64> {
         let Communities { labels, gained, .. } = &self.communities;
         match self.at.phase {
@@ -89,9 +90,11 @@ impl Search {
         let nodes = scanner.graph.nodes();
         let anneal = |cycle: Cycle| Phase::Anneal { cycle, done: 0.0, left: cycle.sweeps, next: 0 };
         self.at.phase = match self.at.phase {
-            Phase::Begin if allowance < 1.0 => Phase::Done,
+            Phase::Begin if allowance < 1.0 || self.best.is_flawless(scanner) => Phase::Done,
             Phase::Begin => {
-                let cycle = Cycle::new(self.at.draw.at(self.at.cycles), self.at.cycles, allowance);
+                let draw = self.at.draw.at(self.at.cycles);
+                let first = self.at.cycles == 0;
+                let cycle = if first { Cycle::first(draw, allowance) } else { Cycle::random(draw) };
                 self.at.cycles += 1;
                 self.communities = cycle.start_from(&self.best.labels);
                 self.rests = Rests::none(nodes);
@@ -104,9 +107,8 @@ impl Search {
             Phase::Anneal { left, .. } if left == 0 || allowance < 1.0 => self.end_cycle(),
             Phase::Anneal { cycle, done, left, next } => {
                 let left = left.min(allowance as u32);
-                let (rule, draw) = (cycle.rule(done, left), cycle.draw.at(self.at.sweeps));
-                let sweep = Sweep { rule, draw, rests: &self.rests };
-                let next = sweep.window(scanner, &mut self.communities, next, drop)?;
+                let judge = cycle.judge(scanner, &self.rests, done, left);
+                let next = sweep_window(scanner, &mut self.communities, &judge, next, drop)?;
                 if next < nodes {
                     Phase::Anneal { cycle, done, left, next }
                 } else {

@@ -99,3 +99,37 @@ impl Counter<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(30))]
+
+        #[test]
+        fn both_ways_of_counting_match_a_map_as_the_base_runs_out(
+            uses in prop::collection::vec(prop::collection::vec(0..5000u32, 0..=1024), 1..8),
+            by_range: u8,
+        ) {
+            let mut tally = Tally { base: u32::MAX - 1500, ..Tally::new(1024) };
+            for (at, labels) in uses.iter().enumerate() {
+                let (mut expected, mut found) = (BTreeMap::new(), BTreeMap::new());
+                labels.iter().for_each(|&label| *expected.entry(label).or_insert(0) += 1);
+                if by_range >> at & 1 == 1 {
+                    let note = |label, count| assert_eq!(found.insert(label, count), None);
+                    tally.count_by_range(5000, |add| labels.iter().copied().for_each(add), note);
+                } else {
+                    let mut counter = tally.counter(labels.len());
+                    found.extend(labels.iter().map(|&label| (label, counter.add(label))));
+                }
+                prop_assert_eq!(found, expected);
+            }
+        }
+    }
+}

@@ -27,8 +27,9 @@ impl Team {
         Self { searches: starts.map(|(start, at)| Search::new(start, Draw(seed).at(at))).collect() }
     }
 
-    pub fn leader(&self) -> &Search {
-        &self.searches[0]
+    /// The sweeps that each search has made.
+    pub fn sweeps(&self) -> u64 {
+        self.searches[0].sweeps()
     }
 
     pub fn is_done(&self) -> bool {
@@ -41,19 +42,21 @@ impl Team {
         self.searches.swap_remove(0).best
     }
 
-    /// Goes on for a short while. Returns the edits of the best partition, if they are at hand.
+    /// Goes on for a short while.
     pub fn step(
         &mut self,
         scanners: &mut [Scanner],
         budget: Budget,
         context: &Context,
-    ) -> Result<Option<u64>> {
+    ) -> Result<()> {
+        context.progress().set(budget.used(context, self.sweeps()));
         let step = |search: &mut Search, scanner: &mut Scanner| {
             search.step(scanner, budget.allowance(context, search.sweeps()))
         };
         if let [only] = &mut self.searches[..] {
             step(only, &mut scanners[0])?;
-            return Ok(only.edits(&scanners[0]));
+            only.edits(&scanners[0]).inspect(|&edits| context.report_edits(edits));
+            return Ok(());
         }
         let steps = (ROUND_WEIGHT / weight(scanners[0].graph)).clamp(1, MOST_STEPS_A_ROUND);
         let tasks: Vec<_> = self.searches.iter_mut().map(Mutex::new).collect();
@@ -64,7 +67,8 @@ impl Team {
                 .unwrap_or_else(|error| error.raise());
         });
         self.pool(&mut scanners[0])?;
-        Ok(Some(self.leader().best.edits(&scanners[0])))
+        context.report_edits(self.searches[0].best.edits(&scanners[0]));
+        Ok(())
     }
 
     fn pool(&mut self, scanner: &mut Scanner) -> Result<()> {
@@ -79,8 +83,9 @@ impl Team {
         self.searches.iter().try_for_each(|search| search.write(writer))
     }
 
-    pub fn read(reader: &mut Reader) -> Result<Self> {
-        let size: u64 = reader.get()?;
+    /// Under a time limit the team may have had more room than now. All have the same best.
+    pub fn read(reader: &mut Reader, largest: usize) -> Result<Self> {
+        let size = reader.get::<u64>()?.min(largest as u64);
         Ok(Self { searches: (0..size).map(|_| Search::read(reader)).collect::<Result<_>>()? })
     }
 }
