@@ -2,33 +2,14 @@
 
 mod common;
 
-use std::collections::HashMap;
-
-use common::{Sandbox, shared_data};
+use common::{Sandbox, shared_rows};
 use sha2::{Digest, Sha256};
-
-/// The rows of a table by column name, without those of the stand-ins.
-fn rows(table: &str) -> Vec<HashMap<String, String>> {
-    let text = std::fs::read_to_string(shared_data().join(table)).unwrap();
-    let mut lines = text.lines().map(|line| line.split('\t').map(String::from));
-    let names = lines.next().unwrap();
-    let rows = lines.map(|cells| names.clone().zip(cells).collect::<HashMap<_, _>>());
-    let rows: Vec<_> = rows.filter(|row| !row["file"].starts_with("standin")).collect();
-    assert!(rows.len() >= 15);
-    rows
-}
-
-fn sandbox_with_data() -> Sandbox {
-    let sandbox = Sandbox::on_disk();
-    std::os::unix::fs::symlink(shared_data(), sandbox.path("data")).unwrap();
-    sandbox
-}
 
 #[test]
 #[ignore = "needs the shared data"]
 fn fastfp_gives_the_exact_bytes() {
-    let sandbox = sandbox_with_data();
-    for row in rows("fastfp.tsv") {
+    let sandbox = Sandbox::with_shared_data();
+    for row in shared_rows("fastfp.tsv") {
         sandbox.succeed(&format!(
             "fastfp run data/{} --out job --algorithm fastfp --threshold {} --common-neighbours {}",
             row["file"], row["threshold"], row["common_neighbours"]
@@ -46,8 +27,8 @@ fn fastfp_gives_the_exact_bytes() {
 #[test]
 #[ignore = "needs the shared data"]
 fn a_full_spill_has_every_pair_and_gives_the_same_communities() {
-    let sandbox = sandbox_with_data();
-    for row in rows("graphs.tsv").iter().filter(|row| row["file"].starts_with("paper/")) {
+    let sandbox = Sandbox::with_shared_data();
+    for row in shared_rows("graphs.tsv").iter().filter(|row| row["file"].starts_with("paper/")) {
         let run = format!("fastfp run data/{} --algorithm fastfp", row["file"]);
         sandbox.succeed(&format!("{run} --out pruned"));
         sandbox.succeed(&format!("{run} --out full --spill full"));

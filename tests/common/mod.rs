@@ -3,6 +3,7 @@
 // Each test program uses only some of this.
 #![allow(dead_code)]
 
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,6 +23,17 @@ pub fn shared_data() -> PathBuf {
     std::path::absolute(folder).unwrap()
 }
 
+/// The rows of a shared table by column name, without those of the stand-ins.
+pub fn shared_rows(table: &str) -> Vec<HashMap<String, String>> {
+    let text = std::fs::read_to_string(shared_data().join(table)).unwrap();
+    let mut lines = text.lines().map(|line| line.split('\t').map(String::from));
+    let names = lines.next().unwrap();
+    let rows = lines.map(|cells| names.clone().zip(cells).collect::<HashMap<_, _>>());
+    let rows: Vec<_> = rows.filter(|row| !row["file"].starts_with("standin")).collect();
+    assert!(rows.len() >= 15);
+    rows
+}
+
 /// A temporary working folder that holds `karate.txt`.
 pub struct Sandbox(TempDir);
 
@@ -34,6 +46,13 @@ impl Sandbox {
     /// For large files.
     pub fn on_disk() -> Self {
         Self::of(tempfile::tempdir().unwrap())
+    }
+
+    /// With a link named `data` to the [`shared_data`].
+    pub fn with_shared_data() -> Self {
+        let sandbox = Self::on_disk();
+        std::os::unix::fs::symlink(shared_data(), sandbox.path("data")).unwrap();
+        sandbox
     }
 
     fn of(folder: TempDir) -> Self {
