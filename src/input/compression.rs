@@ -38,6 +38,8 @@ pub fn decompress(
 
 /// Refuses `what` if it needs more than the `memory` set aside for reading.
 pub fn check_memory(what: &str, needed: u64, memory: u64) -> io::Result<()> {
+    // Threads and parsers share any further budget, and leave at least a third of it for reading.
+    const BUDGET_PER_READING_BYTE: u64 = 3;
     if needed <= memory {
         return Ok(());
     }
@@ -49,10 +51,6 @@ pub fn check_memory(what: &str, needed: u64, memory: u64) -> io::Result<()> {
     );
     Err(io::Error::new(ErrorKind::OutOfMemory, message))
 }
-
-/// Callers give the readers one part in this many of any budget beyond the least, so that a
-/// refusal can say how much more would do.
-pub const BUDGET_PER_READING_BYTE: u64 = 2;
 
 struct Xz {
     bytes: Buffered,

@@ -35,7 +35,7 @@ pub fn from_utf16(mut bytes: Buffered, layers: &mut Vec<&'static str>) -> io::Re
     };
     layers.push(encoding.name());
     let decoder = Some(encoding.new_decoder_with_bom_removal());
-    Ok(Buffered::new(Utf16 { bytes, decoder, decoded: io::Cursor::default() }))
+    Ok(Buffered::new(Utf16 { bytes, decoder, decoded: io::Cursor::default(), broken: false }))
 }
 
 /// Fails on broken characters, where replacing them could merge two ids.
@@ -43,6 +43,7 @@ struct Utf16 {
     bytes: Buffered,
     decoder: Option<Decoder>,
     decoded: io::Cursor<Vec<u8>>,
+    broken: bool,
 }
 
 impl Read for Utf16 {
@@ -58,14 +59,16 @@ impl Read for Utf16 {
             decoded.truncate(written);
             self.decoded.set_position(0);
             self.bytes.consume(read);
-            if let DecoderResult::Malformed(..) = result {
-                return Err(io::Error::new(ErrorKind::InvalidData, "broken UTF-16"));
-            }
-            if last {
+            self.broken = matches!(result, DecoderResult::Malformed(..));
+            if last || self.broken {
                 self.decoder = None;
             }
         }
-        self.decoded.read(out)
+        // The good text goes first, so that the error gets the right line.
+        match self.decoded.read(out)? {
+            0 if self.broken => Err(io::Error::new(ErrorKind::InvalidData, "broken UTF-16")),
+            read => Ok(read),
+        }
     }
 }
 

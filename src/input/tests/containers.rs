@@ -67,6 +67,8 @@ fn encodings() {
     assert_eq!(legacy.pairs(), pairs);
     legacy.warns("Windows-1252");
     refused(&utf16(file, u16::to_le_bytes)[..41], &["line 2", "UTF-16"]);
+    let lone_surrogate = [utf16(file, u16::to_le_bytes), b"\0\xd8a\0".to_vec()].concat();
+    refused(lone_surrogate, &["line 3", "UTF-16"]);
     refused(b"\xff\xfe\0\0a\0\0\0", &["UTF-32"]);
 }
 
@@ -109,9 +111,9 @@ fn cut_or_altered_compression_is_refused() {
 #[test]
 fn a_window_beyond_the_allowance_is_refused_with_what_would_do() {
     let text = CLEAN_FILE.as_bytes();
-    refused(zstd_with(text, 25), &["needs 32 MiB", "raise --memory by 32 MiB"]);
+    refused(zstd_with(text, 25), &["needs 32 MiB", "raise --memory by 48 MiB"]);
     let file = [xz_with(b"# small\n", 1 << 16), xz_with(text, 1 << 24)].concat();
-    refused(&file, &["needs 17 MiB", "raise --memory by 2 MiB"]);
+    refused(&file, &["needs 17 MiB", "raise --memory by 3 MiB"]);
     let folder = temporary_folder();
     let paths = [folder.path().join("large.xz")];
     fs::write(&paths[0], file).unwrap();
