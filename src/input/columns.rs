@@ -57,6 +57,8 @@ fn find_pair(
         })
     };
     pairs.iter().find_map(|&(from, to)| {
+        // Most rows that are tried are data, and end here.
+        names.iter().find(|name| from.iter().any(|role| name.contains(role)))?;
         let mut words = NODE_WORDS.iter().filter(|word| allowed(from[0], word));
         words.find_map(|word| Some([find(from, word)?, find(to, word)?]).filter(|[a, b]| a != b))
     })

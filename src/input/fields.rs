@@ -152,6 +152,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Reads from the quote at `open`, if its closing quote ends a field.
+    #[inline(never)]
     fn quoted(&mut self, open: usize, escape: u8) -> Option<Field<'a>> {
         let spaces = self.delimiter == Delimiter::Spaces;
         let mut close = open + 1;
@@ -188,6 +189,7 @@ impl<'a> Fields<'a> {
 impl<'a> Iterator for Fields<'a> {
     type Item = Field<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Field<'a>> {
         if self.ended {
             return None;

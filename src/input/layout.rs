@@ -64,6 +64,7 @@ impl Layout {
         Self { dialect, ends: [0, 1], width: None, weights, ids, names, tagged: false }
     }
 
+    #[inline]
     pub fn pick<'t>(&self, fields: &mut Fields<'t>) -> Cells<'t> {
         let mut cells = Cells::default();
         let weights = match self.weights {

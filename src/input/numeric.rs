@@ -1,18 +1,25 @@
-//! The fast path: two plain numbers at the start of a line, read eight digits at a time.
+//! The fast path: two plain numbers in a line, read eight digits at a time.
 //!
 //! It accepts only what the general parser in `rows` would read the same way, and leaves that parser
 //! every other line, so it has no errors of its own.
 
 use super::fields::Delimiter;
 
-/// Room for two numbers of 19 digits, their padding, and the overhang of a word.
+/// Room for a row number, two ids of 19 digits, and the overhang of a word.
 pub const WINDOW: usize = 64;
 
 const fn repeated(byte: u8) -> u64 {
     u64::from_ne_bytes([byte; 8])
 }
 
-/// The two numbers from `start`, which is at most 2, and where the second one ends.
+/// Where the field after a leading row number begins.
+#[inline(always)]
+pub fn skip(line: &[u8; WINDOW], delimiter: Delimiter) -> Option<usize> {
+    let (_, end) = number(line, 0)?;
+    delimiter.matches(line[end]).then_some(end + 1)
+}
+
+/// The two numbers from `start`, and where the second one ends.
 #[inline(always)]
 pub fn pair(line: &[u8; WINDOW], start: usize, delimiter: Delimiter) -> Option<(u64, u64, usize)> {
     let (from, mut at) = number(line, start)?;
@@ -22,7 +29,7 @@ pub fn pair(line: &[u8; WINDOW], start: usize, delimiter: Delimiter) -> Option<(
     at += 1;
     let (to, end) = match number(line, at) {
         Some(found) => found,
-        None if line[at] == b' ' => number(line, at + 1)?,
+        None if line.get(at) == Some(&b' ') => number(line, at + 1)?,
         None => return None,
     };
     Some((from, to, end))

@@ -3,7 +3,7 @@
 use super::columns::quote;
 use super::encoding::decode;
 use super::fields::{Delimiter, Dialect, Field, Fields, line_len};
-use super::id::is_number;
+use super::id::{is_number, plain_number};
 use super::layout::{Cells, Ids, Layout, Weights, declared_node, weight};
 use super::notes::{Oddity, Tally};
 use super::text::UNCLOSED_QUOTE;
@@ -19,7 +19,8 @@ impl Layout {
     ) -> Result<Tally, (u64, String)> {
         let mut parser = Parser { layout: self, line, tally: Tally::default() };
         let plain_ids = match self.ids {
-            _ if self.ends != [0, 1] || matches!(self.weights, Weights::Wanted(_)) => None,
+            _ if !matches!(self.ends, [0, 1] | [1, 2]) => None,
+            _ if matches!(self.weights, Weights::Wanted(_) | Weights::Known(0)) => None,
             Ids::Any | Ids::Numbers => Some((0, u64::MAX)),
             Ids::Expected(nodes) => Some((1, nodes)),
             Ids::Declared { sizes: [from, to], shift } => (shift == 0).then_some((1, from.min(to))),
@@ -44,7 +45,7 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// Reads rows while they start with two of the `count` numbers from `least`. Returns the rest.
+    /// Reads rows while their ids are among the `count` numbers from `least`. Returns the rest.
     #[inline]
     fn plain_rows<'t>(
         &mut self,
@@ -53,18 +54,26 @@ impl Parser<'_> {
         count: u64,
         sink: &mut impl Sink,
     ) -> &'t [u8] {
-        let Layout { dialect: Dialect { delimiter, .. }, width, tagged, .. } = *self.layout;
-        let two_columns_do = width.is_none_or(|width| width == 2);
+        let Layout { dialect: Dialect { delimiter, .. }, width, tagged, ends, .. } = *self.layout;
+        let ends_row = width.is_none_or(|width| width == ends[1] + 1);
         let mut rows = 0;
         while let Some(window) = text.first_chunk::<{ numeric::WINDOW }>() {
-            let start = if tagged && matches!(window, [b'e' | b'a', b' ', ..]) { 2 } else { 0 };
-            let Some((from, to, end)) = numeric::pair(window, start, delimiter) else { break };
+            let start = match window {
+                _ if ends[0] == 1 => numeric::skip(window, delimiter),
+                [b'e' | b'a', b' ', ..] if tagged => Some(2),
+                _ => Some(0),
+            };
+            let Some((from, to, end)) =
+                start.and_then(|start| numeric::pair(window, start, delimiter))
+            else {
+                break;
+            };
             if from.wrapping_sub(least).max(to.wrapping_sub(least)) >= count {
                 break;
             }
             let len = match window[end] {
-                b'\n' if two_columns_do => end + 1,
-                b'\r' if two_columns_do && window[end + 1] == b'\n' => end + 2,
+                b'\n' if ends_row => end + 1,
+                b'\r' if ends_row && window.get(end + 1) == Some(&b'\n') => end + 2,
                 byte if delimiter.matches(byte) => {
                     let Some(len) = self.extra_columns(&text[end + 1..], self.line + rows) else {
                         break;
@@ -86,7 +95,7 @@ impl Parser<'_> {
     #[inline(never)]
     fn extra_columns(&mut self, text: &[u8], line: u64) -> Option<usize> {
         let mut fields = Fields::new(text, self.layout.dialect.delimiter);
-        fields.count = 2;
+        fields.count = self.layout.ends[1] + 1;
         let cells = self.layout.pick(&mut fields);
         if fields.unclosed_quote || fields.quoted_line_breaks > 0 {
             return None;
@@ -159,6 +168,16 @@ impl Parser<'_> {
         sink: &mut impl Sink,
     ) -> Result<(), String> {
         let Layout { ends, ref names, ids, weights, dialect, .. } = *self.layout;
+        if matches!(
+            (ids, weights),
+            (Ids::Any | Ids::Numbers, Weights::Possible(_) | Weights::Known(_))
+        ) && let [Some(from), Some(to)] = cells.ends.map(|end| plain_number(end.bytes))
+        {
+            self.check_columns(cells, count, self.line);
+            sink.edge(Id::Number(from), Id::Number(to));
+            self.tally.edges += 1;
+            return Ok(());
+        }
         let mut texts = cells.ends.map(Field::text);
         if texts.iter().any(|text| text.contains('\0')) {
             return Err("it holds zero bytes, so the file is not text or is damaged".to_owned());

@@ -1,4 +1,4 @@
-"""Writes the Parquet files beside it with pyarrow. Each holds the path 1-2-3-4 unless its name says otherwise."""
+"""Writes the files beside it. All but `other-*` hold the path 1-2-3-4."""
 
 from decimal import Decimal
 from pathlib import Path
@@ -23,21 +23,44 @@ def path_of(kind: Any) -> Any:
 def main() -> None:
     write("int64-snappy", pa.table(PATH))
     write("int32-plain", path_of(pa.int32()), compression="none", use_dictionary=False)
-    write("strings-zstd", path_of(pa.string()), compression="zstd", use_dictionary=False)
+    write(
+        "strings-zstd", path_of(pa.string()), compression="zstd", use_dictionary=False
+    )
     write("floats-gzip", path_of(pa.float64()), compression="gzip")
-    write("groups-v2-lz4", pa.table(PATH), compression="lz4", row_group_size=2, data_page_version="2.0")
-    write("decimals", pa.table({name: [Decimal(node) for node in ids] for name, ids in PATH.items()}))
+    write(
+        "groups-v2-lz4",
+        pa.table(PATH),
+        compression="lz4",
+        row_group_size=2,
+        data_page_version="2.0",
+    )
+    write(
+        "decimals",
+        pa.table({name: [Decimal(node) for node in ids] for name, ids in PATH.items()}),
+    )
     write("empty-row", pa.table({"source": [1, None, 2, 3], "target": [2, None, 3, 4]}))
     write(
         "columns",
-        pa.table({"tags": [[1], [], [2, 3]], "Dst": PATH["target"], "weight": [0.5, -1, 2], "Src": PATH["source"]}),
+        pa.table(
+            {
+                "tags": [[1], [], [2, 3]],
+                "Dst": PATH["target"],
+                "weight": [0.5, -1, 2],
+                "Src": PATH["source"],
+            }
+        ),
     )
-    frame = pd.DataFrame({"who": PATH["source"], "whom": PATH["target"]}, index=[7, 5, 9])
+    frame = pd.DataFrame(
+        {"who": PATH["source"], "whom": PATH["target"]}, index=[7, 5, 9]
+    )
     write("pandas-index", pa.Table.from_pandas(frame))
 
     names = pa.array(["Zoë", "a b", "Zoë"]).dictionary_encode()
     write("other-dictionary", pa.table({"from": names, "to": ["007", "Zoë", "x"]}))
-    write("other-extremes", pa.table({"source": pa.array([2**64 - 1], pa.uint64()), "target": [-(2**63)]}))
+    write(
+        "other-extremes",
+        pa.table({"source": pa.array([2**64 - 1], pa.uint64()), "target": [-(2**63)]}),
+    )
     write("other-null", pa.table({"source": [1, 2], "target": [2, None]}))
     write("other-nodes", pa.table({"name": ["Ann", None], "id": [8, 9]}))
     zeros = [0] * 300_000

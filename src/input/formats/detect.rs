@@ -84,8 +84,8 @@ fn other_binary(head: &[u8]) -> Option<&'static str> {
         Some("this is a spreadsheet or other document; save the sheet as CSV")
     } else if head[..head.len().min(512)].contains(&0) {
         Some(
-            "this is not text, Parquet, or text compressed with gzip, bzip2, xz, zstd or zip; \
-             export an edge list",
+            "it holds zero bytes, so it is not text, and it is not Parquet, gzip, bzip2, xz, zstd \
+             or zip either; export an edge list",
         )
     } else {
         None

@@ -23,9 +23,12 @@ fn first_line(head: &[u8]) -> Option<(&[u8], usize)> {
     })
 }
 
+/// It may stand below a stray line, so that such a file is refused and not read as an edge list.
 pub fn has_problem_line(head: &[u8]) -> bool {
-    let words: Vec<_> = first_line(head).iter().flat_map(|(line, _)| words(line)).take(4).collect();
-    matches!(words[..], [b"p", kind, _, _] if KINDS.iter().any(|known| known.as_bytes() == kind))
+    lines(head).filter(|line| !line.starts_with(b"c")).take(5).any(|line| {
+        let is_kind = |word: &[u8]| KINDS.iter().any(|kind| kind.as_bytes() == word);
+        matches!(words(line).take(4).collect::<Vec<_>>()[..], [b"p", kind, _, _] if is_kind(kind))
+    })
 }
 
 pub fn open(mut text: Text) -> Result<Opened> {

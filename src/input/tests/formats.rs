@@ -57,6 +57,7 @@ fn dimacs_and_pace() {
         format!("p edge 5 99\n{}e 1 6\n{}", tagged("e"), tagged("e").repeat(9)),
         &["line 6", "1 to 5"],
     );
+    refused("Title\np edge 2 1\ne 1 2\n", &["line 1", "problem line"]);
     reads_as("p q 1 2\nq r 3 4\n", "p-q q-r");
 }
 

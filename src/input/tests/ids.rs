@@ -61,7 +61,7 @@ proptest! {
         prop_assert_eq!(whole_number(&format!("{number}.{}1", "0".repeat(zeros))), None);
     }
 
-    /// A row parsed alone is too short for the fast path, so it also checks that against the general one.
+    /// Most rows are too short for the fast path when parsed alone, which checks its notes too.
     #[test]
     fn the_fast_path_agrees_with_splitting(
         rows in prop::collection::vec(
@@ -69,13 +69,16 @@ proptest! {
             1..40,
         ),
         delimiter in prop::sample::select(&[Delimiter::Tab, Delimiter::Comma, Delimiter::Spaces][..]),
-        width in 2..4usize,
+        width in 2..5usize,
+        index in prop::option::of("[1-9][0-9]{0,18}_"),
     ) {
         let dialect = Dialect { delimiter, comments: Comments::Marked };
-        let layout = Layout { dialect, width: Some(width), ..Layout::plain(Ids::Numbers, Weights::Known(2)) };
+        let (first, index) = (usize::from(index.is_some()), index.unwrap_or_default());
+        let plain = Layout::plain(Ids::Numbers, Weights::Known(first + 2));
+        let layout = Layout { dialect, ends: [first, first + 1], width: Some(width), ..plain };
         let separator = char::from(delimiter.byte()).to_string();
         let lines: Vec<_> = rows.iter()
-            .map(|(from, gap, to, rest)| format!("{from}_{gap}{to}{rest}\n").replace('_', &separator))
+            .map(|(from, gap, to, rest)| format!("{index}{from}_{gap}{to}{rest}\n").replace('_', &separator))
             .collect();
         let mut together = Collected::default();
         let tally = layout.parse(lines.concat().as_bytes(), 1, &mut together).unwrap();
