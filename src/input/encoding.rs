@@ -27,6 +27,8 @@ pub fn from_utf16(mut bytes: Buffered, layers: &mut Vec<&'static str>) -> io::Re
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(io::Error::new(ErrorKind::Unsupported, "it is UTF-32; save it as UTF-8"));
         }
+        // The zero bytes of Parquet and zip may fall anywhere.
+        [b'P', b'A', b'R', b'1', ..] | [b'P', b'K', 3, 4, ..] => return Ok(bytes),
         [0xff, 0xfe, ..] => UTF_16LE,
         [0xfe, 0xff, ..] => UTF_16BE,
         _ if odd > head.len() / 8 + 4 * even => UTF_16LE,
