@@ -34,6 +34,9 @@ pub(super) fn error_at(name: &str, line: u64, cause: impl Display) -> Error {
     Error::input(format!("{name}, line {line}: {cause}"))
 }
 
+/// A field's text, and whether it was quoted.
+type Cell<'a> = (Cow<'a, str>, bool);
+
 /// Lines end in LF or CRLF, and the last may have no end.
 pub struct Text {
     part: Part,
@@ -84,12 +87,11 @@ impl Text {
         Ok(Sample::new(head, dialect).rows.into_iter().map(|row| row.cells).collect())
     }
 
-    /// The next row's line number and fields, each with whether it was quoted. It passes over
-    /// comments and rows with nothing in them.
+    /// The next row's line number and fields. It passes over comments and rows with nothing in them.
     pub fn next_row(
         &mut self,
         dialect: Dialect,
-    ) -> Result<Option<(u64, impl Iterator<Item = (Cow<'_, str>, bool)>)>> {
+    ) -> Result<Option<(u64, impl Iterator<Item = Cell<'_>>)>> {
         let mut wanted = 1;
         loop {
             wanted = wanted.max(self.bytes.buffered().len());
