@@ -36,10 +36,12 @@ pub fn decompress(
     Ok(bytes)
 }
 
+/// Callers give the readers one part in this many of their memory, so that a refusal can say how much
+/// more would do.
+pub const BUDGET_PER_READING_BYTE: u64 = 2;
+
 /// Refuses `what` if it needs more than the `memory` set aside for reading.
 pub fn check_memory(what: &str, needed: u64, memory: u64) -> io::Result<()> {
-    // Threads and parsers share any further budget, and leave at least a third of it for reading.
-    const BUDGET_PER_READING_BYTE: u64 = 3;
     if needed <= memory {
         return Ok(());
     }
@@ -47,7 +49,8 @@ pub fn check_memory(what: &str, needed: u64, memory: u64) -> io::Result<()> {
     let message = format!(
         "{what} needs {needed} MiB of memory, and the budget leaves {allowed} MiB for reading; \
          raise --memory by {} MiB",
-        (needed - allowed) * BUDGET_PER_READING_BYTE
+        // Further threads may take up to a quarter of what is added.
+        (needed - allowed) * (BUDGET_PER_READING_BYTE * 4).div_ceil(3)
     );
     Err(io::Error::new(ErrorKind::OutOfMemory, message))
 }
