@@ -48,3 +48,20 @@ fn a_full_spill_has_every_pair_and_gives_the_same_communities() {
         sandbox.remove("full");
     }
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn the_bound_comes_close_to_the_best_known_edits() {
+    let sandbox = sandbox_with_data();
+    let share_of = |row: &HashMap<String, String>| {
+        let file = &row["file"];
+        sandbox.succeed(&format!("fastfp run data/{file} --out job --algorithm fpgreed --bound"));
+        let bound = sandbox.summary("job")["lower_bound"].as_f64().unwrap();
+        let share = bound / row["best_known_edits"].parse::<f64>().unwrap();
+        assert!((0.8..=1.0).contains(&share), "{file}: {share}");
+        share
+    };
+    let mut shares: Vec<f64> = rows("graphs.tsv").iter().map(share_of).collect();
+    shares.sort_by(f64::total_cmp);
+    assert!(shares[shares.len() / 2] >= 0.96, "{shares:?}");
+}
