@@ -13,7 +13,9 @@ use crate::report::figures;
 /// The threads whose stacks and compression state the process's own share covers.
 const THREADS_IN_PROCESS_BYTES: u64 = 4;
 /// A further thread's stack, allocator arena and compression state.
-const THREAD_BYTES: u64 = MIB;
+const THREAD_BYTES: u64 = 2 * MIB;
+/// `ulimit -d` counts a whole stack, touched or not.
+const STACK_BYTES: usize = 1 << 20;
 /// Further threads take at most one part in so many of what lies above the floor.
 const THREADS_SHARE: u64 = 4;
 
@@ -58,12 +60,14 @@ impl Budget {
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
         let threads = self.threads(nodes);
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-                let message = format!("cannot start {threads} threads: {cause}; lower --threads");
-                Error::new(ErrorKind::Io, message)
-            })?;
-        Error::catch(|| pool.install(work))
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
+        // A scoped pool's threads have ended before the next pool's start.
+        let done =
+            pool.build_scoped(|thread| thread.run(), |pool| Error::catch(|| pool.install(work)));
+        done.map_err(|cause| {
+            let message = format!("cannot start {threads} threads: {cause}; lower --threads");
+            Error::new(ErrorKind::Io, message)
+        })?
     }
 }
 
