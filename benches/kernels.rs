@@ -8,14 +8,8 @@
 mod avx2;
 #[path = "../src/graph/codec.rs"]
 mod codec;
-#[path = "../src/error.rs"]
-mod error;
 #[path = "../src/graph/intersect.rs"]
 mod intersect;
-#[path = "../src/memory.rs"]
-mod memory;
-#[path = "../src/graph/node_set.rs"]
-mod node_set;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -87,42 +81,17 @@ fn intersecting(ours: &[Vec<Node>], theirs: &[Vec<Node>]) -> String {
     cell(run(intersect::merge_portable), run(intersect::positions))
 }
 
-fn filtering(lists: &[Vec<Node>], set: &node_set::NodeSet) -> [String; 2] {
-    let run = |kernel: &dyn Fn(&[Node], &mut Vec<u32>)| {
-        time(lists.len(), lists[0].len(), |at, out| {
-            out.clear();
-            kernel(&lists[at], out);
-        })
-    };
-    let words = set.words();
-    [
-        cell(
-            run(&|list, out| node_set::select_portable(words, list, out)),
-            run(&|list, out| set.select(list, out)),
-        ),
-        cell(
-            run(&|list, out| out.push(node_set::count_portable(words, list))),
-            run(&|list, out| out.push(set.count_among(list))),
-        ),
-    ]
-}
-
 fn main() {
     const NODES: u32 = 1 << 22;
     let mut seed = 1;
-    let mut set = node_set::NodeSet::empty(NODES);
-    lists(NODES as usize / 4, 1, 3, &mut seed)[0].iter().for_each(|&node| set.insert(node));
     println!("Nanoseconds an item: portable / as chosen for this processor.\n");
-    println!(
-        "| length | decode | intersect | intersect with 64 times the length | select by bitset | count by bitset |"
-    );
-    println!("|---|---|---|---|---|---|");
+    println!("| length | decode | intersect | intersect with 64 times the length |");
+    println!("|---|---|---|---|");
     for len in [3, 10, 30, 100, 1_000, 10_000] {
         let mut make = |len: usize, gap| lists(len, (ITEMS / len).max(1), gap, &mut seed);
         let spread = make(len, u64::from(NODES) / 2 / len as u64);
         let alike = intersecting(&make(len, 4), &make(len, 4));
         let lopsided = intersecting(&make(len, 256), &make(64 * len, 4));
-        let [select, count] = filtering(&spread, &set);
-        println!("| {len} | {} | {alike} | {lopsided} | {select} | {count} |", decoding(&spread));
+        println!("| {len} | {} | {alike} | {lopsided} |", decoding(&spread));
     }
 }

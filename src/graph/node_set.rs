@@ -40,26 +40,25 @@ impl NodeSet {
         self.words[node as usize / 32] &= !(1 << (node % 32));
     }
 
-    /// Appends those of `nodes` that are members.
+    /// Appends those of `nodes` that are members. Vector gathers measure no faster than this.
     #[inline]
     pub fn select(&self, nodes: &[Node], out: &mut Vec<Node>) {
-        #[cfg(target_arch = "x86_64")]
-        if super::avx2::available() {
-            // SAFETY: the processor has the features that the function enables.
-            return unsafe { super::avx2::select(&self.words, nodes, out) };
+        // Writing every node and keeping only members avoids a branch that cannot be predicted.
+        out.reserve(nodes.len());
+        let mut kept = 0;
+        let room = &mut out.spare_capacity_mut()[..nodes.len()];
+        for &node in nodes {
+            room[kept].write(node);
+            kept += bit(&self.words, node) as usize;
         }
-        select_portable(&self.words, nodes, out);
+        // SAFETY: each of the first `kept` spare items was written above.
+        unsafe { out.set_len(out.len() + kept) };
     }
 
     /// How many of `nodes` are members.
     #[inline]
     pub fn count_among(&self, nodes: &[Node]) -> u32 {
-        #[cfg(target_arch = "x86_64")]
-        if super::avx2::available() {
-            // SAFETY: the processor has the features that the function enables.
-            return unsafe { super::avx2::count(&self.words, nodes) };
-        }
-        count_portable(&self.words, nodes)
+        nodes.iter().map(|&node| bit(&self.words, node)).sum()
     }
 
     pub fn insert_all(&mut self, others: &Self) {
@@ -90,19 +89,4 @@ pub(super) fn set_bits(mut word: u32) -> impl Iterator<Item = u32> {
 #[inline(always)]
 fn bit(words: &[u32], node: Node) -> u32 {
     words[node as usize / 32] >> (node % 32) & 1
-}
-
-#[inline(always)]
-pub(super) fn select_portable(words: &[u32], nodes: &[Node], out: &mut Vec<Node>) {
-    for &node in nodes {
-        // Pushing and taking back avoids a branch that cannot be predicted.
-        let len = out.len() + bit(words, node) as usize;
-        out.push(node);
-        out.truncate(len);
-    }
-}
-
-#[inline(always)]
-pub(super) fn count_portable(words: &[u32], nodes: &[Node]) -> u32 {
-    nodes.iter().map(|&node| bit(words, node)).sum()
 }

@@ -69,15 +69,14 @@ proptest! {
     }
 
     #[test]
-    fn both_set_filters_agree_with_a_set(members in prop::collection::btree_set(0..200u32, 0..150), nodes in prop::collection::vec(0..200u32, 0..50)) {
+    fn filtering_by_bitset_agrees_with_a_set(members in prop::collection::btree_set(0..200u32, 0..150), nodes in prop::collection::vec(0..200u32, 0..50)) {
         let mut set = NodeSet::empty(200);
         members.iter().for_each(|&node| set.insert(node));
         let expected: Vec<_> = nodes.iter().copied().filter(|node| members.contains(node)).collect();
-        let (mut chosen, mut portable) = (Vec::new(), Vec::new());
+        let mut chosen = Vec::new();
         set.select(&nodes, &mut chosen);
-        node_set::select_portable(set.words(), &nodes, &mut portable);
-        prop_assert_eq!([chosen, portable], [expected.clone(), expected.clone()]);
-        prop_assert_eq!([set.count_among(&nodes), node_set::count_portable(set.words(), &nodes)], [expected.len() as u32; 2]);
+        prop_assert_eq!(set.count_among(&nodes) as usize, expected.len());
+        prop_assert_eq!(chosen, expected);
     }
 
     #[test]
