@@ -88,7 +88,7 @@ pub fn sync(path: &Path) -> Result<()> {
         .map_err(|cause| Error::io("sync", path, cause))
 }
 
-pub fn rename(from: &Path, to: &Path) -> Result<()> {
+fn rename(from: &Path, to: &Path) -> Result<()> {
     commit_point()
         .and_then(|()| fs::rename(from, to))
         .map_err(|cause| Error::io("write", to, cause))

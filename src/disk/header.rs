@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 const _: () = assert!(cfg!(target_endian = "little"), "fastfp needs a little-endian processor");
 
 const MAGIC: &[u8; 6] = b"FASTFP";
-pub const FORMAT_VERSION: u16 = 1;
+const FORMAT_VERSION: u16 = 1;
 pub const HEADER_BYTES: usize = 16;
 
 /// Four letters that say what a file holds.

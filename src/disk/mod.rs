@@ -8,9 +8,9 @@ mod header;
 mod scratch;
 mod sort;
 
-pub use atomic::{AtomicFile, create_folder, remove_file, rename, sync};
+pub use atomic::{AtomicFile, create_folder, remove_file, sync};
 pub use digest::digest_of;
 pub use frames::{Reader, Writer};
-pub use header::{FORMAT_VERSION, HEADER_BYTES, Kind, read_failure};
+pub use header::{HEADER_BYTES, Kind, read_failure};
 pub use scratch::{Scratch, SpillId};
 pub use sort::{Merge, Run, RunWriter, merge_surplus};
