@@ -88,7 +88,7 @@ impl Scanner {
             lists
                 .peek(centre, &mut self.peeked)
                 .iter()
-                .for_each(|&node| lists.graph().prefetch(node));
+                .for_each(|&node| lists.prefetch_place(node));
         }
         if let Some(centre) = next {
             lists

@@ -106,7 +106,7 @@ impl Reach {
         self.around.reserve_exact(list.len());
         self.paths = 0;
         list.visit_range(0..Node::MAX, &mut reader.decoded, |piece| {
-            piece.iter().for_each(|&node| graph.prefetch(node));
+            piece.iter().for_each(|&node| lists.prefetch_place(node));
             for &node in piece {
                 let degree = graph.degree(node);
                 if degree > longest_degree {

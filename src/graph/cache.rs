@@ -97,6 +97,11 @@ impl Cache {
     }
 
     #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        memory::prefetch(&self.groups, node as usize / 32);
+    }
+
+    #[inline(always)]
     pub fn get(&self, node: Node, entry: Entry) -> Option<&[u8]> {
         let offset = match &self.held {
             Held::Range { nodes, first_shard, shifts } => nodes.contains(&node).then(|| {

@@ -168,8 +168,17 @@ impl<'a> Lists<'a> {
         List::new(bytes, self.graph.degree(node))
     }
 
+    /// Starts loading all that it takes to find the list into the processor's cache.
+    #[inline(always)]
+    pub fn prefetch_place(&self, node: Node) {
+        self.graph.prefetch(node);
+        if let Backing::Cached(cache) = &self.backing {
+            cache.prefetch(node);
+        }
+    }
+
     /// Starts loading the list into the processor's cache. It reads the node's place, so call
-    /// [`Graph::prefetch`] some steps before.
+    /// [`prefetch_place`](Self::prefetch_place) some steps before.
     #[inline(always)]
     pub fn prefetch(&self, node: Node) {
         if let Some(bytes) = self.loaded(node) {
