@@ -21,14 +21,14 @@ pub enum Budget {
 }
 
 impl Budget {
-    pub fn new(graph: &Graph, params: &Params, searches: usize) -> Self {
+    pub fn new(graph: &Graph, params: &Params) -> Self {
         if let Some(limit) = params.time_limit {
             return Self::Time(limit);
         }
         // Denser graphs take more sweeps to settle.
         let fewest = (16.0 + graph.edges() as f64 / f64::from(graph.nodes())).min(30.0);
         let sweeps = (LEAST_WEIGHT / weight(graph) as f64).clamp(fewest, MOST_SWEEPS);
-        Self::Sweeps((params.effort * sweeps / searches as f64).ceil() as u64)
+        Self::Sweeps((params.effort * sweeps).ceil() as u64)
     }
 
     /// The sweeps that a search can still afford after it has made `done`.

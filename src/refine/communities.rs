@@ -22,7 +22,7 @@ pub struct Communities {
     /// By label: the size if it is [`LARGE`]. Unused labels form a stack, each holding the next here.
     details: Vec<u32>,
     first_unused: Label,
-    /// The sum of the gains of all moves and merges so far.
+    /// A starting figure, plus the gains of all moves and merges that were weighed.
     pub gained: i64,
 }
 

@@ -1,5 +1,7 @@
 //! One attempt at a better partition: disturb the best one in many places, then anneal.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::Label;
@@ -14,8 +16,8 @@ use crate::memory;
 /// Temperatures are in edits.
 const FIRST_TEMPERATURE: f32 = 0.45;
 const LAST_TEMPERATURE: f32 = 0.01;
-/// In sweeps. Beyond this, many short cycles gain more than one long one.
-const LONGEST_FIRST_CYCLE: f64 = 100.0;
+/// Beyond this, many short cycles gain more than one long one.
+const FIRST_SWEEPS: Range<f64> = 30.0..100.0;
 const LONGEST_REST: u32 = 8;
 const SHAKES: [Shake; 4] = [Shake::Nothing, Shake::Dissolve, Shake::Found, Shake::Annex];
 /// Which of a cycle's draws serve what. Low numbers serve the sweeps.
@@ -48,7 +50,8 @@ pub struct Cycle {
 impl Cycle {
     /// The first cycle of a search that can afford so many sweeps.
     pub fn first(draw: Draw, allowance: f64) -> Self {
-        let sweeps = allowance.min(LONGEST_FIRST_CYCLE) as u32;
+        let sweeps =
+            (allowance / 4.0).clamp(FIRST_SWEEPS.start, FIRST_SWEEPS.end).min(allowance) as u32;
         Self { draw, shake: Shake::Nothing, rate: 0.0, sweeps, hot: FIRST_TEMPERATURE }
     }
 

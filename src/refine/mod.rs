@@ -103,7 +103,7 @@ fn refine_with(
     let mut scanners = (0..count)
         .map(|_| Scanner::new(graph, context, objective, layout, memory))
         .collect::<Result<Vec<_>>>()?;
-    let budget = Budget::new(graph, params, team_size);
+    let budget = Budget::new(graph, params);
     state.begin_progress(budget, context);
     loop {
         let stepped = match state {

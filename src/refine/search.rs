@@ -76,9 +76,10 @@ impl Search {
     pub fn edits(&self, scanner: &Scanner) -> Option<u64> {
         let Communities { labels, gained, .. } = &self.communities;
         match self.at.phase {
-            Phase::Anneal { next: 0, .. } if self.at.cycles == 1 && *gained > 0 => {
-                let saving = self.best.saving + gained;
-                Some(scanner.objective.edits(scanner.graph.edges(), saving, || inner_pairs(labels)))
+            Phase::Anneal { next: 0, .. } if self.at.cycles == 1 && *gained > self.best.saving => {
+                Some(
+                    scanner.objective.edits(scanner.graph.edges(), *gained, || inner_pairs(labels)),
+                )
             }
             Phase::Begin | Phase::Done => Some(self.best.edits(scanner)),
             _ => None,
@@ -97,6 +98,7 @@ impl Search {
                 let cycle = if first { Cycle::first(draw, allowance) } else { Cycle::random(draw) };
                 self.at.cycles += 1;
                 self.communities = cycle.start_from(&self.best.labels);
+                self.communities.gained = self.best.saving;
                 self.rests = Rests::none(nodes);
                 if cycle.shakes_by_node() { Phase::Shake { cycle, next: 0 } } else { anneal(cycle) }
             }
@@ -131,11 +133,11 @@ impl Search {
         let Communities { labels, gained, .. } = std::mem::take(&mut self.communities);
         self.rests = Rests::default();
         self.set_candidate(labels);
-        // The first cycle is not shaken, so its gain is known. A start that is far behind has
+        // The first cycle is not shaken, so its saving is known. A start that is far behind has
         // little to add.
-        if self.at.cycles == 1 && gained > self.best.saving / 4 {
+        if self.at.cycles == 1 && gained - self.best.saving > self.best.saving / 4 {
             let labels = std::mem::take(&mut self.communities.labels);
-            self.best = Best { labels, saving: self.best.saving + gained };
+            self.best = Best { labels, saving: gained };
             return Phase::Begin;
         }
         Phase::Combine

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use super::Label;
 use super::best::Best;
 use super::budget::Budget;
+use super::communities::singletons;
 use super::random::Draw;
 use super::scanner::{Scanner, weight};
 use super::search::Search;
@@ -23,8 +24,12 @@ pub struct Team {
 
 impl Team {
     pub fn new(start: Vec<Label>, size: usize, seed: u64) -> Self {
-        let starts = std::iter::repeat_n(start, size).zip(0u64..);
-        Self { searches: starts.map(|(start, at)| Search::new(start, Draw(seed).at(at))).collect() }
+        // Annealing keeps a start's large dense communities, right or wrong. So only the first search
+        // has the start, and pooling takes the better of the two beginnings in each region.
+        let nodes = start.len() as u32;
+        let starts = std::iter::once(start).chain((1..size).map(|_| singletons(nodes)));
+        let search = |(start, at)| Search::new(start, Draw(seed).at(at));
+        Self { searches: starts.zip(0u64..).map(search).collect() }
     }
 
     /// The sweeps that each search has made.

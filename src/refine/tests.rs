@@ -135,7 +135,7 @@ fn threads_budgets_and_stops_change_nothing() {
     let start: Vec<_> = (0..600).map(|node| node / 3).collect();
     // Enough for several cycles of each kind, and for a team to pool more than once.
     for (layout, effort, resolution) in
-        [(AS_IF_BIG, 0.04, 0.5), (AS_IF_BIG, 0.002, 0.1), (SMALL, 0.4, 0.5)]
+        [(AS_IF_BIG, 0.04, 0.5), (AS_IF_BIG, 0.002, 0.1), (SMALL, 0.2, 0.5)]
     {
         let params = Params { effort, resolution, ..DEFAULT };
         let (expected, _) = with_threads(1, || refined(&graph, &start, params, layout));
@@ -254,7 +254,7 @@ proptest! {
         (graph, start) in with_start(8),
         thousandths in prop::sample::select(vec![500, 200, 700]),
     ) {
-        let params = Params { effort: 0.1, resolution: thousandths as f64 / 1000.0, ..DEFAULT };
+        let params = Params { effort: 0.05, resolution: thousandths as f64 / 1000.0, ..DEFAULT };
         let (model, (labels, _)) = (Model::new(&graph, thousandths), refined(&graph, &start, params, SMALL));
         prop_assert_eq!(model.saving(&labels), model.optimum());
         let (again, _) = refined(&graph, &labels, Params { effort: 0.0001, ..params }, AS_IF_BIG);
