@@ -36,6 +36,14 @@ pub struct Tally {
     pub edits_over_time: Vec<(f64, u64)>,
 }
 
+impl Tally {
+    /// With the two counts that every stage has, for work that spilled nothing.
+    pub fn of_reading(seconds: f64, bytes_read: u64) -> Self {
+        let counts = [("bytes_read".to_owned(), bytes_read), ("bytes_spilled".to_owned(), 0)];
+        Self { seconds, counts: counts.into(), ..Self::default() }
+    }
+}
+
 /// What all the stages of a job share.
 #[derive(Clone, Default)]
 pub struct Controls {
@@ -119,7 +127,8 @@ impl Context {
     }
 
     pub fn tally(&self) -> Tally {
-        let mut tally = Tally { seconds: self.elapsed().as_secs_f64(), ..self.clone_tally() };
+        let seconds = self.elapsed().as_secs_f64();
+        let mut tally = Tally { seconds, ..self.lock_tally().clone() };
         tally.counts.entry("bytes_read".to_owned()).or_default();
         tally.counts.insert("bytes_spilled".to_owned(), self.scratch.bytes_spilled());
         tally
@@ -162,10 +171,6 @@ impl Context {
         let Some(mut reader) = self.scratch.resume()? else { return Ok(None) };
         *self.lock_tally() = reader.get_json()?;
         Ok(Some(reader))
-    }
-
-    fn clone_tally(&self) -> Tally {
-        self.lock_tally().clone()
     }
 
     fn lock_tally(&self) -> MutexGuard<'_, Tally> {

@@ -25,6 +25,12 @@ impl AtomicFile {
         Ok(Self { file, partial: partial.into(), path: path.to_owned() })
     }
 
+    /// A small file, ready to commit.
+    pub fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let mut file = Self::create(path)?;
+        file.put(bytes).map(|()| file)
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

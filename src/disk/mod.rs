@@ -5,6 +5,7 @@ mod digest;
 mod fault;
 mod frames;
 mod header;
+mod json;
 mod scratch;
 mod sort;
 
@@ -12,5 +13,6 @@ pub use atomic::{AtomicFile, create_folder, remove_file, sync};
 pub use digest::digest_of;
 pub use frames::{Reader, Writer};
 pub use header::{HEADER_BYTES, Kind, read_failure};
+pub use json::{read_json, write_json};
 pub use scratch::{Scratch, SpillId};
 pub use sort::{Merge, Run, RunWriter, merge_surplus};

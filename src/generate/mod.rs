@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
 
+use crate::input::MOST_NODES;
 use planted::Planted;
 
 const EXAMPLES: &str = "\
@@ -142,7 +143,7 @@ impl Kind {
 pub fn main() -> ExitCode {
     let Arguments { graph } = Arguments::parse();
     if let Kind::Planted(planted) = &graph
-        && planted.nodes() >= u32::MAX.into()
+        && planted.nodes() > MOST_NODES
     {
         let message = "--communities times --size is more nodes than fastfp can number";
         Arguments::command().error(ErrorKind::ValueValidation, message).exit();

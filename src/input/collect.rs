@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::{Id, Input, Notes, Options, Sink};
+use super::{Id, Input, MOST_NODES, Notes, Options, Sink};
 use crate::error::Result;
 
 #[derive(Debug, Default, PartialEq)]
@@ -38,7 +38,7 @@ impl Sink for Collected {
     }
 
     fn nodes(&mut self, ids: RangeInclusive<u64>) {
-        assert!(!ids.is_empty() && ids.end() - ids.start() < u64::from(u32::MAX) - 1);
+        assert!(!ids.is_empty() && ids.end() - ids.start() < MOST_NODES);
         self.ranges.push(ids);
     }
 }

@@ -52,6 +52,9 @@ pub use options::{Format, Options};
 pub use reader::{Input, Position};
 pub use text::{CHUNK_BYTES, Text, open_text};
 
+/// The most nodes that a graph can have, as they are numbered in 32 bits.
+pub const MOST_NODES: u64 = u32::MAX as u64 - 1;
+
 /// Receives what the input holds, in no particular order. Edges and nodes may repeat.
 pub trait Sink {
     fn edge(&mut self, from: Id, to: Id);
@@ -59,7 +62,7 @@ pub trait Sink {
     /// A node that the input declares, whether or not an edge touches it.
     fn node(&mut self, id: Id, label: Option<&str>);
 
-    /// Declared nodes with consecutive numbers: at least one, and fewer than `u32::MAX`.
+    /// Declared nodes with consecutive numbers: at least one, and at most [`MOST_NODES`].
     fn nodes(&mut self, ids: RangeInclusive<u64>);
 
     /// Takes the place of [`Sink::edge`] when [`Options::weights_column`] is set.

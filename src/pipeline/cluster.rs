@@ -8,6 +8,7 @@ use super::settings::Settings;
 use super::stages;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
+use crate::input::MOST_NODES;
 use crate::partition;
 
 /// A partition of the nodes `0..n`.
@@ -37,8 +38,8 @@ pub fn cluster(nodes: u32, edges: &[(u32, u32)], settings: &Settings) -> Result<
     if let Some((u, v)) = edges.iter().find(|&&(u, v)| u.max(v) >= nodes) {
         return Err(Error::input(format!("the edge ({u}, {v}) has an end outside 0..{nodes}")));
     }
-    if nodes == 0 || nodes == u32::MAX {
-        return Err(Error::input(format!("a graph has from 1 to {} nodes", u32::MAX - 1)));
+    if !(1..=MOST_NODES).contains(&nodes.into()) {
+        return Err(Error::input(format!("a graph has from 1 to {MOST_NODES} nodes")));
     }
     let stages = stages::of_job(0, 0, settings);
     let settings = Settings { quiet: true, ..settings.clone() };

@@ -92,9 +92,8 @@ impl Folder {
         watch.keep_status_in(&root.join(STATUS));
         // The job file that is being run is the user's, unless it is still as we wrote it.
         if standing != folder.manifest.settings && (!own_job_file || standing == last_written) {
-            let mut file = AtomicFile::create(&root.join(SETTINGS))?;
-            file.put(folder.manifest.settings.as_bytes())?;
-            file.commit_unsynced()?;
+            AtomicFile::holding(&root.join(SETTINGS), folder.settings().as_bytes())?
+                .commit_unsynced()?;
         }
         Ok(folder)
     }

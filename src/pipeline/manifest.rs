@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::fingerprint;
 use super::prepare::Prepared;
 use super::stages::{Stage, StageId};
-use crate::disk::{Kind, Reader, Writer, read_failure};
+use crate::disk::{self, Kind, read_failure};
 use crate::error::{Error, Result};
 
 const KIND: Kind = Kind(*b"JOBM");
@@ -51,14 +51,11 @@ impl Origin {
 
 impl Manifest {
     pub fn read(path: &Path) -> Result<Self> {
-        Reader::verify(path, KIND)?;
-        Reader::open(path, KIND)?.get_json()
+        disk::read_json(path, KIND)
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        let mut writer = Writer::create(path, KIND)?;
-        writer.put_json(self)?;
-        writer.finish().map(drop)
+        disk::write_json(path, KIND, self)
     }
 }
 

@@ -93,9 +93,7 @@ impl Prepared {
         let lock = Lock::shared(folder, folder)?;
         let store = Store::open(folder)?;
         store.verify()?;
-        let counts = [("bytes_read", store.info().bytes), ("bytes_spilled", 0)];
-        let counts = counts.map(|(name, count)| (name.to_owned(), count)).into();
-        let tally = Tally { seconds: started.elapsed().as_secs_f64(), counts, ..Tally::default() };
+        let tally = Tally::of_reading(started.elapsed().as_secs_f64(), store.info().bytes);
         Ok(Self { store, record: Record::new(id, tally, engine.watch.stage_peak()), _lock: lock })
     }
 

@@ -14,6 +14,7 @@ use super::runner::Runner;
 use super::settings::Settings;
 use super::stages::{self, Stage};
 use super::{fingerprint, job};
+use crate::context::Tally;
 use crate::error::{Error, Result};
 use crate::partition::{self, Measures};
 use crate::report::{self, Summary};
@@ -176,11 +177,7 @@ fn rows(record: &Record) -> Vec<report::Stage> {
         return vec![row(record.id.name(), tally, record.edits())];
     }
     let micros = tally.counts.remove("weights_micros").unwrap_or(0);
-    let mut weights = tally.clone();
-    weights.seconds = (micros as f64 / 1e6).min(tally.seconds);
-    tally.seconds -= weights.seconds;
-    tally.counts = [("bytes_read", 0), ("bytes_spilled", 0)]
-        .map(|(name, count)| (name.to_owned(), count))
-        .into();
-    vec![row("weights", weights, None), row(stages::PEEL, tally, record.edits())]
+    let seconds = (micros as f64 / 1e6).min(tally.seconds);
+    let peel = Tally::of_reading(tally.seconds - seconds, 0);
+    vec![row("weights", Tally { seconds, ..tally }, None), row(stages::PEEL, peel, record.edits())]
 }

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::fastfp::Spill;
 use crate::graph::Graph;
 use crate::input::{CHUNK_BYTES, Id, Input, Sink};
+use crate::partition::pairs;
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
@@ -30,9 +31,9 @@ impl Size {
     pub fn of_graph(graph: &Graph, settings: &Settings) -> Self {
         // A pair that is not an edge needs two common neighbours to reach the lowest threshold.
         let most_pairs = keeps_all_pairs(settings).then(|| {
-            let pairs = |count: u32| u64::from(count) * u64::from(count.saturating_sub(1)) / 2;
-            let wedges = (0..graph.nodes()).map(|node| pairs(graph.degree(node)));
-            (wedges.fold(0, u64::saturating_add) / 2 + graph.edges()).min(pairs(graph.nodes()))
+            let wedges = (0..graph.nodes()).map(|node| pairs(graph.degree(node).into()));
+            (wedges.fold(0, u64::saturating_add) / 2 + graph.edges())
+                .min(pairs(graph.nodes().into()))
         });
         Self { nodes: graph.nodes().into(), edges: graph.edges(), most_pairs }
     }

@@ -60,18 +60,12 @@ impl Stage {
 pub fn write_summary(path: &Path, summary: &Summary) -> Result<()> {
     let mut text = serde_json::to_vec_pretty(summary).expect("a summary has string keys");
     text.push(b'\n');
-    write_whole(path, &text)
+    AtomicFile::holding(path, &text)?.commit()
 }
 
 pub fn read_summary(path: &Path) -> Result<Summary> {
     let text = std::fs::read(path).map_err(|cause| read_failure(path, cause))?;
     serde_json::from_slice(&text).map_err(|cause| Error::damaged(path, cause))
-}
-
-pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut file = AtomicFile::create(path)?;
-    file.put(bytes)?;
-    file.commit()
 }
 
 #[cfg(test)]

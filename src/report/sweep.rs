@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::figures::{self, count};
 use super::html::sweep_page;
-use super::summary::write_whole;
 use super::table::align;
+use crate::disk::AtomicFile;
 use crate::error::Result;
 use crate::partition::Measures;
 
@@ -31,8 +31,8 @@ pub fn write_sweep(tsv: &Path, html: &Path, rows: &[SweepRow]) -> Result<()> {
         text +=
             &format!("{threshold}\t{edits}\t{fp}\t{communities}\t{spill_bytes}\t{seconds:.3}\n");
     }
-    write_whole(tsv, text.as_bytes())?;
-    write_whole(html, sweep_page(rows, &cells(rows)).as_bytes())
+    AtomicFile::holding(tsv, text.as_bytes())?.commit()?;
+    AtomicFile::holding(html, sweep_page(rows, &cells(rows)).as_bytes())?.commit()
 }
 
 fn cells(rows: &[SweepRow]) -> Vec<[String; 6]> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::table::Table;
-use crate::disk::{self, AtomicFile, Kind, Reader, Writer};
+use crate::disk::{self, AtomicFile, Kind};
 use crate::error::{Error, Result};
 use crate::graph::ShardInfo;
 
@@ -62,15 +62,11 @@ impl Manifest {
                 folder.display()
             )));
         }
-        let path = folder.join(MANIFEST_FILE);
-        Reader::verify(&path, STORE)?;
-        Reader::open(&path, STORE)?.get_json()
+        disk::read_json(&folder.join(MANIFEST_FILE), STORE)
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let mut writer = Writer::create(&folder.join(MANIFEST_FILE), STORE)?;
-        writer.put_json(self)?;
-        writer.finish().map(drop)
+        disk::write_json(&folder.join(MANIFEST_FILE), STORE, self)
     }
 
     pub fn tables(&self) -> impl Iterator<Item = &Table> {

@@ -22,7 +22,7 @@ use super::files::Part;
 use super::layout::Layout;
 use super::notes::Findings;
 use super::text::Text;
-use super::{Format, Options};
+use super::{Format, MOST_NODES, Options};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -116,9 +116,10 @@ fn count(word: &str) -> Result<u64, String> {
 
 /// Refuses more nodes than 32 bits can number.
 fn check_node_count(nodes: u64) -> Result<u64, String> {
-    const MOST: u64 = u32::MAX as u64 - 1;
-    if nodes > MOST {
-        return Err(format!("it declares {nodes} nodes, and fastfp can number at most {MOST}"));
+    if nodes > MOST_NODES {
+        return Err(format!(
+            "it declares {nodes} nodes, and fastfp can number at most {MOST_NODES}"
+        ));
     }
     Ok(nodes)
 }

@@ -35,10 +35,7 @@ impl Status {
 
     pub(super) fn write(&self, path: &Path) {
         let text = serde_json::to_vec(self).expect("a status has string keys");
-        let _ = AtomicFile::create(path).and_then(|mut file| {
-            file.put(&text)?;
-            file.commit_unsynced()
-        });
+        let _ = AtomicFile::holding(path, &text).and_then(AtomicFile::commit_unsynced);
     }
 
     pub(super) fn update(&mut self, snapshot: &Snapshot, per_second: Option<f64>) {

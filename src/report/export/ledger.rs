@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::disk::{Kind, Reader, Writer, digest_of};
-use crate::error::{Error, Result};
+use crate::disk::{self, Kind, digest_of};
+use crate::error::{Error, ErrorKind, Result};
 
 const LEDGER: Kind = Kind(*b"EXPO");
 const LEDGER_FILE: &str = ".fastfp-exports";
@@ -20,12 +20,11 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn open(folder: &Path) -> Result<Self> {
-        let digests =
-            match Reader::open(&folder.join(LEDGER_FILE), LEDGER).and_then(|mut r| r.get_json()) {
-                // Without a ledger no file is known to be ours, which is safe.
-                Err(error) if error.kind() == crate::ErrorKind::Damaged => BTreeMap::new(),
-                digests => digests?,
-            };
+        let digests = match disk::read_json(&folder.join(LEDGER_FILE), LEDGER) {
+            // Without a ledger no file is known to be ours, which is safe.
+            Err(error) if error.kind() == ErrorKind::Damaged => BTreeMap::new(),
+            digests => digests?,
+        };
         Ok(Self { folder: folder.to_owned(), digests })
     }
 
@@ -34,7 +33,7 @@ impl Ledger {
         let path = self.folder.join(name);
         let known = self.digests.entry(name.to_owned()).or_default();
         let digest = match path.symlink_metadata() {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 known.clear();
                 return Ok(());
             }
@@ -58,8 +57,6 @@ impl Ledger {
 
     pub fn record(&mut self, name: &str, digest: u64) -> Result<()> {
         self.digests.entry(name.to_owned()).or_default().push(digest);
-        let mut writer = Writer::create(&self.folder.join(LEDGER_FILE), LEDGER)?;
-        writer.put_json(&self.digests)?;
-        writer.finish().map(drop)
+        disk::write_json(&self.folder.join(LEDGER_FILE), LEDGER, &self.digests)
     }
 }

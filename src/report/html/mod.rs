@@ -10,8 +10,9 @@ mod sweep_page;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::summary::{Summary, write_whole};
+use super::summary::Summary;
 use crate::context::Context;
+use crate::disk::AtomicFile;
 use crate::error::Result;
 use crate::graph::{Graph, Node};
 use crate::partition;
@@ -37,7 +38,8 @@ pub fn write_html(
         let names: Vec<_> = portrait.members.iter().map(|member| &names[member][..]).collect();
         drawing::draw(number, portrait, &names)
     });
-    write_whole(path, run_page::render(summary, settings, &sizes, drawings.collect()).as_bytes())
+    let page = run_page::render(summary, settings, &sizes, drawings.collect());
+    AtomicFile::holding(path, page.as_bytes())?.commit()
 }
 
 /// Each node's label, or its id if it has none.

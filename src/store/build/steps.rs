@@ -15,14 +15,12 @@ use super::{Settings, deal, labels, parse};
 use crate::context::Context;
 use crate::disk::merge_surplus;
 use crate::error::{Error, Result};
-use crate::graph::Node;
-use crate::input::{self, BUDGET_PER_READING_BYTE, Input};
+use crate::input::{self, BUDGET_PER_READING_BYTE, Input, MOST_NODES};
 use crate::memory::{self, MIB, PROCESS_BYTES};
 use crate::store::IdLookup;
 use crate::store::manifest::{self, IDS_FILE};
 use crate::store::table::TableWriter;
 
-const MOST_NODES: u64 = Node::MAX as u64 - 1;
 /// Parsing pauses this soon to hold a declared node count against the budget.
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 
