@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
     pub format: Option<Format>,
     /// The columns of an edge's two ends, each by name or by number from 1.
@@ -18,9 +18,8 @@ pub struct Options {
 }
 
 /// The format of a graph file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Format {
     /// An edge list, whose separator is detected
     Edges,
@@ -39,7 +38,6 @@ pub enum Format {
     /// METIS adjacency lists
     Metis,
     /// DIMACS or PACE
-    #[serde(alias = "pace")]
     #[value(alias = "pace")]
     Dimacs,
     /// KONECT

@@ -49,9 +49,7 @@ pub struct Stage {
 
 impl Stage {
     pub fn new(name: &str, tally: Tally, edits: Option<u64>, peak_memory: Option<u64>) -> Self {
-        let Tally { seconds, mut counts, edits_over_time } = tally;
-        // A count by a field's name would make a repeated key.
-        let edits = edits.or(counts.remove("edits"));
+        let Tally { seconds, counts, edits_over_time } = tally;
         let name = name.to_owned();
         Self { name, seconds, edits, peak_memory_bytes: peak_memory, counts, edits_over_time }
     }

@@ -3,10 +3,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Export {
     Csv,
     Parquet,
@@ -57,19 +54,5 @@ impl FromStr for Export {
                 )
             },
         )
-    }
-}
-
-impl TryFrom<String> for Export {
-    type Error = String;
-
-    fn try_from(name: String) -> Result<Self, String> {
-        name.parse()
-    }
-}
-
-impl From<Export> for String {
-    fn from(export: Export) -> Self {
-        export.to_string()
     }
 }
