@@ -1,0 +1,51 @@
+//! A finished job's result, opened for exporting.
+
+use std::path::Path;
+
+use super::Job;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::pipeline::engine::{Engine, Stop, temporary_folder};
+use crate::pipeline::folder::{COMMUNITIES, WORK};
+use crate::pipeline::run::final_partition;
+use crate::pipeline::settings::Settings;
+use crate::pipeline::stages;
+use crate::{partition, report};
+
+/// Runs `work` on the result of the job in `root`. `resources` gives the budget and threads.
+pub fn with_finished_job<T: Send>(
+    root: &Path,
+    resources: &Settings,
+    stop: &Stop,
+    work: impl FnOnce(&report::Source, &Context) -> Result<T> + Send,
+) -> Result<T> {
+    let job = Job::open(root)?;
+    let _lock = job.lock()?;
+    let finished =
+        job.manifest.finished.as_ref().filter(|last| last.outputs.contains_key(COMMUNITIES));
+    let Some(finished) = finished else {
+        return Err(Error::input(format!(
+            "{} holds no finished run; see `fastfp status`",
+            root.display()
+        )));
+    };
+    let settings = job.settings(&finished.settings)?;
+    let (store, _store_lock) = job.store(finished, &settings)?;
+    let records = job.records(&finished.origin.stages)?;
+    let kept = stages::of_job(finished.origin.store, 0, &settings)
+        .into_iter()
+        .find(|stage| stage.keeps_spills());
+    let kept = kept.map(|stage| job.results.scratch_folder(&stage.id));
+    Engine::drive(resources, stop, |engine| {
+        engine.watch.begin_stage("export", Vec::new());
+        // Spills can be large, and the system's temporary folder is often small or in memory.
+        let scratch = tempfile::tempdir_in(root.join(WORK)).or_else(|_| temporary_folder())?;
+        let context = engine.context(scratch.path(), store.info().nodes);
+        engine.on_threads(store.info().nodes, || {
+            let labels = &partition::canonical(job.results.array(&final_partition(&records).0.id)?);
+            let (store, graph) = (&store, &store.graph()?);
+            let (threshold, kept_pairs) = (settings.fastfp.threshold, kept.as_deref());
+            work(&report::Source { store, graph, labels, threshold, kept_pairs }, &context)
+        })
+    })
+}

@@ -1,0 +1,57 @@
+//! How far a job has come.
+
+use std::path::Path;
+
+use super::Job;
+use crate::error::Result;
+use crate::pipeline::folder::{COMMUNITIES, LOCK, STATUS, SUMMARY};
+use crate::pipeline::lock::Lock;
+use crate::pipeline::watch::Status;
+use crate::pipeline::{labelled_lines, stages};
+use crate::report::{self, figures};
+
+/// Lines for standard output.
+pub fn status(root: &Path) -> Result<String> {
+    let job = Job::open(root)?;
+    let (running, status) =
+        (Lock::is_held_exclusively(&root.join(LOCK)), Status::read(&root.join(STATUS)));
+    let finished =
+        job.manifest.finished.as_ref().filter(|last| last.settings == job.manifest.settings);
+    let mut rows = Vec::new();
+    match (running, finished, status) {
+        (false, Some(finished), None) => {
+            rows.push(("state", "finished".to_owned()));
+            if finished.outputs.contains_key(COMMUNITIES) {
+                let edits = report::read_summary(&root.join(SUMMARY))?.measures.edits;
+                rows.push(("edits", figures::count(edits)));
+            }
+            let outputs: Vec<_> = finished.outputs.keys().map(String::as_str).collect();
+            rows.push(("outputs", outputs.join(", ")));
+        }
+        (_, _, status) => {
+            let status = status.unwrap_or_else(|| Status::at(stages::PREPARE));
+            let unknown = || "not known yet".to_owned();
+            rows.extend([
+                ("state", if running { "running" } else { "stopped" }.to_owned()),
+                ("stage", status.stage.clone()),
+                ("progress", status.progress()),
+                (
+                    "time left",
+                    status.time_left().map_or_else(unknown, |left| left + " in this task"),
+                ),
+                ("best edits", status.best_edits.map_or_else(unknown, figures::count)),
+            ]);
+            rows.extend(
+                (!status.later.is_empty()).then(|| ("still to come", status.later.join(", "))),
+            );
+            if !running {
+                rows.push((
+                    "cause",
+                    status.ended_by.unwrap_or_else(|| "the process was killed".to_owned()),
+                ));
+                rows.push(("resume with", job.resume_command()));
+            }
+        }
+    }
+    Ok(labelled_lines(&rows))
+}
