@@ -31,6 +31,8 @@ const LOG_MARK: &str = "fastfp version";
 pub struct Folder {
     root: PathBuf,
     manifest: Manifest,
+    /// What the job reads, by canonical path.
+    sources: Vec<PathBuf>,
     _lock: Lock,
 }
 
@@ -84,7 +86,8 @@ impl Folder {
             manifest.write(&root.join(MANIFEST))?;
         }
 
-        let folder = Self { root: root.to_owned(), manifest, _lock: lock };
+        let sources = recorded.paths_to_read().flat_map(fs::canonicalize).collect();
+        let folder = Self { root: root.to_owned(), manifest, sources, _lock: lock };
         folder.start_log(watch.log())?;
         if let Some(damage) = damage {
             watch.log().warn(format_args!("{damage}; writing it again"));
@@ -160,12 +163,15 @@ impl Folder {
         results.prune(&current)
     }
 
-    /// An export of an earlier result would pass for one of the new result.
+    /// An export of an earlier result would pass for one of the new result. One that the job
+    /// reads stays, or the same command could not be run again.
     fn withdraw_outputs_except(&mut self, names: &[&str]) -> Result<()> {
         if let Some(last) = &self.manifest.finished {
             for name in last.outputs.keys().filter(|name| !names.contains(&name.as_str())) {
-                if last.check_output(&self.root, name).is_ok() {
-                    disk::remove_file(&self.root.join(name))?;
+                let path = self.path(name);
+                let is_read = path.canonicalize().is_ok_and(|path| self.sources.contains(&path));
+                if !is_read && last.check_output(&self.root, name).is_ok() {
+                    disk::remove_file(&path)?;
                 }
             }
         }

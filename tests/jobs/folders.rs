@@ -26,6 +26,24 @@ fn files_that_we_did_not_write_are_left_alone() {
 }
 
 #[test]
+fn an_earlier_export_that_the_job_reads_is_kept() {
+    for (export, arguments) in [
+        ("job/membership.csv", "karate.txt --start job/membership.csv"),
+        ("job/membership.csv", "karate.txt --nodes job/membership.csv"),
+        ("job/subgraph-0.csv", "job/subgraph-0.csv"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.succeed("fastfp run karate.txt --out job --export csv,subgraph-0,table");
+        let before = sandbox.read(export);
+        let run = format!("fastfp run {arguments} --out job");
+        sandbox.succeed(&run);
+        assert_eq!(sandbox.read(export), before);
+        assert!(!sandbox.path("job/community-table.csv").exists());
+        sandbox.succeed(&run).saying("nothing to do");
+    }
+}
+
+#[test]
 fn the_users_own_job_file_may_lie_in_the_folder() {
     let sandbox = Sandbox::new();
     let text = "# mine\ninput = '../karate.txt'\nout = '.'\n";

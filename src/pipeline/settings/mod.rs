@@ -149,6 +149,12 @@ impl Settings {
         })
     }
 
+    /// The files and folders that the job was told to read.
+    pub(crate) fn paths_to_read(&self) -> impl Iterator<Item = &PathBuf> {
+        let start = if let Start::File(path) = &self.start { Some(path) } else { None };
+        self.inputs.iter().chain(&self.reading.nodes_file).chain(start)
+    }
+
     pub(crate) fn is_sweep(&self) -> bool {
         !self.thresholds.is_empty()
     }
