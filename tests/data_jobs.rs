@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::collections::HashMap;
+
 use common::{Sandbox, shared_rows};
 use sha2::{Digest, Sha256};
 
@@ -52,7 +54,7 @@ fn a_full_spill_has_every_pair_and_gives_the_same_communities() {
 #[test]
 #[ignore = "needs the shared data"]
 fn the_bound_comes_close_to_the_best_known_edits() {
-    let sandbox = sandbox_with_data();
+    let sandbox = Sandbox::with_shared_data();
     let share_of = |row: &HashMap<String, String>| {
         let file = &row["file"];
         sandbox.succeed(&format!("fastfp run data/{file} --out job --algorithm fpgreed --bound"));
@@ -61,7 +63,7 @@ fn the_bound_comes_close_to_the_best_known_edits() {
         assert!((0.8..=1.0).contains(&share), "{file}: {share}");
         share
     };
-    let mut shares: Vec<f64> = rows("graphs.tsv").iter().map(share_of).collect();
+    let mut shares: Vec<f64> = shared_rows("graphs.tsv").iter().map(share_of).collect();
     shares.sort_by(f64::total_cmp);
     assert!(shares[shares.len() / 2] >= 0.96, "{shares:?}");
 }
