@@ -6,6 +6,7 @@ mod admission;
 mod commons;
 mod hubs;
 mod inner_edges;
+mod lookahead;
 mod merge;
 mod neighbourhoods;
 mod pair;

@@ -36,7 +36,8 @@ impl Partner {
     }
 }
 
-/// One thread's scratch space.
+/// One thread's scratch space, aligned so that no two threads write to one cache line.
+#[repr(align(128))]
 pub struct Scanner {
     reach: Reach,
     inner_edges: InnerEdges,

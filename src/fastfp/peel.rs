@@ -6,9 +6,11 @@
 
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use super::admission::Admission;
 use super::hubs::Hubs;
-use super::neighbourhoods::load_around;
+use super::lookahead::Lookahead;
 use super::pair::Pair;
 use super::partners::Scanner;
 use super::plan::Plan;
@@ -70,15 +72,6 @@ pub fn for_each_pair(
     }
 }
 
-/// What the lists in memory are good for, when they do not all fit.
-#[derive(Clone, Copy)]
-enum Loaded {
-    Nothing,
-    /// Admissions, while more than this many nodes wait.
-    Admissions(usize),
-    PairsUpTo(Pair),
-}
-
 struct Peeler<'a> {
     params: &'a Params,
     context: &'a Context,
@@ -86,7 +79,7 @@ struct Peeler<'a> {
     state: State,
     queue: PairQueue<'a>,
     lists: Lists<'a>,
-    loaded: Loaded,
+    lookahead: Lookahead,
     hubs: Hubs,
     scanners: Vec<Scanner>,
     newcomers: NodeSet,
@@ -125,7 +118,7 @@ impl<'a> Peeler<'a> {
             queue,
             hubs: Hubs::find(&mut lists, plan.hub_bytes)?,
             lists,
-            loaded: Loaded::Nothing,
+            lookahead: Lookahead::new(plan.lookahead_pairs),
             scanners: (0..plan.workers).map(|_| Scanner::new(plan.most_paths)).collect(),
             newcomers: NodeSet::empty(graph.nodes()),
             claims: Claims::new(graph.nodes()),
@@ -189,26 +182,12 @@ impl<'a> Peeler<'a> {
     /// Weighs the next batch of waiting nodes.
     fn admit(&mut self) -> Result<()> {
         let State { communities, admission, .. } = &mut self.state;
-        let mut stop_at = self.round_end;
-        if !self.lists.is_resident() {
-            stop_at = match self.loaded {
-                Loaded::Admissions(end) if admission.len() > end => end,
-                _ => {
-                    let round =
-                        admission.upcoming().take(admission.len() - self.round_end).enumerate();
-                    let mut free = round.filter(|&(_, node)| communities.free.contains(node));
-                    let covered = load_around(
-                        &mut self.lists,
-                        free.clone().map(|(_, node)| node),
-                        |wanted, node| wanted.add(node),
-                    )?;
-                    free.nth(covered).map_or(self.round_end, |(first_left_out, _)| {
-                        admission.len() - first_left_out
-                    })
-                }
-            };
-            self.loaded = Loaded::Admissions(stop_at);
-        }
+        let stop_at = self.lookahead.cover_admissions(
+            &mut self.lists,
+            admission,
+            &communities.free,
+            self.round_end,
+        )?;
         let mut tasks = Vec::new();
         while tasks.len() < self.batch_nodes
             && admission.len() > stop_at
@@ -223,7 +202,7 @@ impl<'a> Peeler<'a> {
         if self.state.admission.len() <= self.round_end {
             self.round_end = usize::MAX;
         }
-        tasks.sort_unstable_by_key(|task| task.node);
+        tasks.par_sort_unstable_by_key(|task| task.node);
         let work = self.weigh(&tasks)?;
         tasks.iter().for_each(|task| self.newcomers.remove(task.node));
         let affordable =
@@ -260,7 +239,11 @@ impl<'a> Peeler<'a> {
 
     /// Returns false if no pair comes before the frontier.
     fn peel_window(&mut self) -> Result<bool> {
-        let mut pairs = self.next_window()?;
+        let (frontier, most) =
+            (self.state.admission.frontier(), self.window_pairs.min(self.plan.most_in_step));
+        let free = &self.state.communities.free;
+        let mut pairs =
+            self.lookahead.next_window(&mut self.lists, &mut self.queue, free, frontier, most)?;
         if pairs.is_empty() {
             return Ok(false);
         }
@@ -307,35 +290,5 @@ impl<'a> Peeler<'a> {
         pairs.shrink_to_fit();
         self.queue.put_back(pairs)?;
         Ok(true)
-    }
-
-    /// Takes the next pairs that matter and come before the frontier, with their lists loaded.
-    fn next_window(&mut self) -> Result<Vec<Pair>> {
-        let (frontier, free) = (self.state.admission.frontier(), &self.state.communities.free);
-        let matters = |pair: Pair| pair.matters(|node| free.contains(node));
-        let most = self.window_pairs.min(self.plan.most_in_step);
-        if self.lists.is_resident() {
-            return self.queue.pop_before(frontier, most, matters);
-        }
-        loop {
-            if let Loaded::PairsUpTo(last) = self.loaded {
-                let pairs = self.queue.pop_before(frontier.min(Pair(last.0 + 1)), most, matters)?;
-                if !pairs.is_empty() {
-                    return Ok(pairs);
-                }
-            }
-            let mut ahead = self.queue.pop_before(frontier, self.plan.lookahead_pairs, matters)?;
-            if ahead.is_empty() {
-                return Ok(ahead);
-            }
-            let covered = load_around(
-                &mut self.lists,
-                ahead.iter().flat_map(|pair| pair.ends()),
-                |wanted, node| wanted.add(node),
-            )?;
-            self.loaded = Loaded::PairsUpTo(ahead[covered.div_ceil(2) - 1]);
-            ahead.shrink_to_fit();
-            self.queue.put_back(ahead)?;
-        }
     }
 }

@@ -20,6 +20,8 @@ const STEP_WORK: u64 = 1 << 30;
 /// The lower corners `first..end` still have to meet the higher corners from `next` on.
 type Pending = [Node; 3];
 
+/// Aligned so that no two threads write to one cache line.
+#[repr(align(128))]
 struct Worker {
     marks: NodeSet,
     lower: Vec<Node>,

@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 
 use crossbeam::channel::{Receiver, Sender, bounded};
+use rayon::prelude::*;
 
 use super::hubs::Hubs;
 use super::pair::{Pair, Unfinished};
@@ -45,6 +46,8 @@ pub struct Totals {
     pub work: u64,
 }
 
+/// Aligned so that no two threads write to one cache line.
+#[repr(align(128))]
 struct Worker<'a> {
     scanner: &'a mut Scanner,
     /// Each partner's pair at its heaviest, with its slot.
@@ -108,7 +111,7 @@ impl Weighing<'_> {
                 self.weigh(task, worker);
             }
         });
-        workers.iter_mut().for_each(Worker::send);
+        workers.par_iter_mut().filter(|worker| !worker.parcel.is_empty()).for_each(Worker::send);
     }
 
     fn weigh(&self, task: &Task, worker: &mut Worker) {

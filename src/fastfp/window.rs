@@ -107,19 +107,27 @@ impl Window<'_> {
         claims: &Claims,
         scanners: &mut [Scanner],
     ) -> (Vec<Guess>, usize) {
-        let (end, held) = (AtomicUsize::new(self.pairs.len()), AtomicUsize::new(0));
+        let end = AtomicUsize::new(self.pairs.len());
         let most_each = self.most_held / scanners.len();
         let mut racers: Vec<(&mut Scanner, Vec<Guess>, u64)> =
             scanners.iter_mut().map(|scanner| (scanner, Vec::new(), 0)).collect();
         let next = AtomicUsize::new(0);
         let seems_free = |node| free.contains(node) && !claims.contains(node);
         let racer_count = racers.len();
+        // Pairs that follow each other often fall to one community, so a thread takes several in a row.
+        let stint = (self.pairs.len() / (16 * racer_count)).clamp(1, 32);
         for_each_task(&mut racers, racer_count, |(scanner, guesses, work), _| {
-            loop {
-                let at = next.fetch_add(1, Relaxed);
+            let mut held = 0;
+            let stints = std::iter::repeat_with(|| next.fetch_add(stint, Relaxed));
+            for at in stints.flat_map(|first| first..first + stint) {
                 if at >= end.load(Relaxed) {
                     break;
                 }
+                let coming = |ahead: usize| {
+                    self.pairs.get(at + ahead).into_iter().flat_map(|pair: &Pair| pair.ends())
+                };
+                coming(4).for_each(|node| self.lists.prefetch_place(node));
+                coming(2).for_each(|node| self.lists.prefetch(node));
                 let ends = self.pairs[at].ends();
                 let mut last = false;
                 if ends.into_iter().all(seems_free) {
@@ -128,8 +136,8 @@ impl Window<'_> {
                     commons.iter().flatten().for_each(|&node| claims.insert(node));
                     let len = commons.as_ref().map_or(self.most_held, Vec::len);
                     *work += scanner.take_work();
-                    last = held.fetch_add(len, Relaxed) + len >= self.most_held
-                        || *work > self.most_work;
+                    held += len;
+                    last = held >= most_each || *work > self.most_work;
                     guesses.push((at, commons));
                 }
                 if last || self.pairs[at].matters(seems_free) {

@@ -10,6 +10,7 @@ use super::members::Members;
 use crate::error::Result;
 use crate::fastfp::neighbourhoods::load_around;
 use crate::graph::{Buffer, Lists, NodeSet};
+use crate::memory;
 
 /// Scratch space for one community's turn.
 pub(super) struct Absorber<'a> {
@@ -84,6 +85,10 @@ impl<'a> Absorber<'a> {
                 });
                 self.others.iter_mut().for_each(|node| *node = self.labels[*node as usize]);
                 arcs += u64::from(lists.graph().degree(member));
+                for &other in self.others.iter().take(32) {
+                    memory::prefetch(&state.cross, other as usize);
+                    members.prefetch(other);
+                }
                 for &other in &self.others {
                     if other < own {
                         continue;

@@ -31,6 +31,10 @@ impl Members {
             [self.starts[community as usize] as usize..self.starts[community as usize + 1] as usize]
     }
 
+    pub fn prefetch(&self, community: u32) {
+        memory::prefetch(&self.starts, community as usize);
+    }
+
     pub fn size(&self, community: u32) -> u64 {
         u64::from(self.starts[community as usize + 1] - self.starts[community as usize])
     }

@@ -5,6 +5,8 @@ use super::{STEP_ARCS, State};
 use crate::context::for_each_task;
 use crate::graph::{Buffer, Lists, Node, NodeSet};
 
+/// Aligned so that no two threads write to one cache line.
+#[repr(align(128))]
 pub struct Screener {
     buffer: Buffer,
     earlier: Vec<u32>,
