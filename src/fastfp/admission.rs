@@ -1,7 +1,8 @@
 //! The order in which nodes are first weighed: by the heaviest pair that each could have.
 //!
-//! No pair of u outweighs `2 deg(u) + triangles(u) + 1`. So u can wait until the peel comes down to
-//! that weight, and by then it has often been taken and is never weighed at all.
+//! No pair of u outweighs `2 deg(u) + triangles(u)`: a partner that gains 1 by being adjacent loses 2
+//! by not being a common neighbour. So u can wait until the peel comes down to that weight, and by
+//! then it has often been taken and is never weighed at all.
 
 use rayon::prelude::*;
 
@@ -26,8 +27,7 @@ impl Admission {
         let mut keys = triangles;
         keys.par_iter_mut().enumerate().for_each(|(node, key)| {
             let degree = u64::from(graph.degree(node as Node));
-            // The last 1 is for an edge between the two, which makes a triangle with a common neighbour.
-            let bound = 2 * degree + *key + u64::from(*key > 0);
+            let bound = 2 * degree + *key;
             *key = if degree < 2 || bound < threshold {
                 0
             } else {

@@ -4,6 +4,7 @@
 
 mod admission;
 mod commons;
+mod covers;
 mod hubs;
 mod inner_edges;
 mod lookahead;

@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use super::covers::Covers;
 use super::hubs::Hubs;
 use super::inner_edges::InnerEdges;
 use super::reach::{Among, Reach, look_up, within};
 use super::weed::Weeder;
-use crate::graph::{Buffer, Lists, Node};
+use crate::graph::{Buffer, Lists, Node, NodeSet};
 
 /// A node whose pair with the centre weighs at least 3.
 #[derive(Clone, Copy)]
@@ -45,6 +46,7 @@ pub struct Scanner {
     /// How wide a range of the centre's partners is known or guessed to fit.
     width: u32,
     weeder: Weeder,
+    covers: Covers,
     peeked: Buffer,
     /// Open addressing: a node in the high half, and its slot in `seen` plus one in the low.
     table: Vec<u64>,
@@ -71,6 +73,7 @@ impl Scanner {
             most_paths,
             width: u32::MAX,
             weeder: Weeder::default(),
+            covers: Covers::default(),
             peeked: Buffer::default(),
             table: Vec::new(),
             seen: Vec::new(),
@@ -111,6 +114,25 @@ impl Scanner {
         let start = out.len();
         self.reach.reader.find(lists, other, &self.reach.around, out);
         look_up(&mut out[start..], &self.reach.around);
+    }
+
+    /// The centre's [first covers](Covers::first), and the weight of a pair with any of them.
+    pub fn first_covers(
+        &mut self,
+        lists: &Lists,
+        hubs: &Hubs,
+        set: &NodeSet,
+        count: usize,
+        allowed: impl Fn(Node) -> bool,
+    ) -> Option<(&[Node], u64)> {
+        let covers = self.covers.first(lists, hubs, set, &mut self.reach, count, allowed)?;
+        let Reach { around, reader, .. } = &mut self.reach;
+        self.common.clear();
+        self.common.extend(0..around.len() as u32);
+        Some((
+            covers,
+            2 * around.len() as u64 + self.inner_edges.count(lists, reader, around, &self.common),
+        ))
     }
 
     /// Finds the partners that are `among` and `allowed`, in as much of `range` as there is room

@@ -32,6 +32,11 @@ impl ListReader {
         lists.list(node, &mut self.encoded).find(nodes, &mut self.decoded, out);
     }
 
+    /// Calls `visit` with the neighbours of `node`, a piece at a time, until it returns false.
+    pub fn visit(&mut self, lists: &Lists, node: Node, visit: impl FnMut(&[Node]) -> bool) {
+        lists.list(node, &mut self.encoded).visit_range(0..Node::MAX, &mut self.decoded, visit);
+    }
+
     /// Appends the neighbours of `node` that are `among` and in `range`. It may give up, and return
     /// false, once `out` is longer than `most`.
     #[inline]

@@ -176,7 +176,19 @@ fn hubs_twins_and_a_large_clique_match_the_definition() {
         (100..180).flat_map(|u| (100..u).filter(move |v| (u * v) % 7 != 3).map(move |v| (u, v))),
     );
     edges.extend((200..480).map(|u| (u, u + 1 + u % 3)));
-    let small = SmallGraph { nodes: 700, edges };
+    check_peel_at_several_budgets(&SmallGraph { nodes: 700, edges });
+}
+
+/// Hundreds of nodes tie, and take the short cut through their covers.
+#[test]
+fn nodes_that_know_only_hubs_match_the_definition() {
+    let mut edges: Vec<(Node, Node)> = (4..560).flat_map(|twin| [(0, twin), (1, twin)]).collect();
+    edges.extend((4..560).filter(|twin| twin % 20 != 0).map(|twin| (2, twin)));
+    edges.extend([(3, 0), (3, 300), (0, 2)]);
+    check_peel_at_several_budgets(&SmallGraph { nodes: 560, edges });
+}
+
+fn check_peel_at_several_budgets(small: &SmallGraph) {
     let (graph, _folder) = small.on_disk(1_000);
     for common_neighbours in [CommonNeighbours::Threshold, CommonNeighbours::Input] {
         let params = Params { threshold: 3, common_neighbours, spill: Spill::Pruned };

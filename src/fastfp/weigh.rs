@@ -122,6 +122,18 @@ impl Weighing<'_> {
         };
         worker.scanner.centre_on(self.lists, centre);
         let mut start = 0;
+        // Covers tie, so those that are not yet listed come after the last pair's other end.
+        let unlisted =
+            |node| allowed(node) && Pair::new(task.after.weight(), centre, node) > task.after;
+        if let Some(quota) = quota
+            && let Some((covers, weight)) =
+                worker.scanner.first_covers(self.lists, self.hubs, self.among, quota, unlisted)
+            && (task.rounds == 0 || weight == task.after.weight())
+        {
+            let pairs = covers.iter().map(|&cover| Pair::new(weight, centre, cover));
+            worker.best.extend(pairs.filter(|_| weight >= self.threshold));
+            start = Node::MAX;
+        }
         while start < self.lists.graph().nodes() {
             start = worker.scanner.scan(
                 self.lists,
