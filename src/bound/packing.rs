@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::parts::{Budget, Part, rank, scan};
+use super::parts::{Budget, Part, scan};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Node, NodeSet};
@@ -60,9 +60,9 @@ impl Packing {
     ) -> Result<Self> {
         let nodes = graph.nodes();
         let (mut leaves, mut unfinished) = (NodeSet::empty(nodes), NodeSet::empty(nodes));
-        for node in (0..nodes).filter(|&node| rank(graph, node) >= part.ranks.start) {
+        for node in (0..nodes).filter(|&node| graph.rank(node) >= part.ranks.start) {
             unfinished.insert(node);
-            if rank(graph, node) < part.ranks.end {
+            if graph.rank(node) < part.ranks.end {
                 leaves.insert(node);
             }
         }

@@ -26,11 +26,6 @@ pub struct Part {
     pub edges: u64,
 }
 
-#[inline]
-pub fn rank(graph: &Graph, node: Node) -> u64 {
-    u64::from(graph.degree(node)) << 32 | u64::from(node)
-}
-
 /// The memory that is left once every node is paid for.
 pub struct Budget(u64);
 
@@ -69,15 +64,15 @@ pub fn plan(
     let mut nodes: Vec<[u32; 3]> = memory::zeroed(graph.nodes() as usize);
     let start_of = |node| node as usize;
     scan(graph, budget.0, context, &mut nodes, start_of, |node, neighbours, out| {
-        let own = rank(graph, node);
-        let later = neighbours.iter().filter(|&&other| rank(graph, other) > own).count();
+        let own = graph.rank(node);
+        let later = neighbours.iter().filter(|&&other| graph.rank(other) > own).count();
         out[0] = [graph.degree(node), node, later as u32];
     })?;
     nodes.par_sort_unstable();
 
     let mut parts: Vec<Part> = Vec::new();
     for [_, node, later] in nodes {
-        let (rank, edges) = (rank(graph, node), u64::from(later));
+        let (rank, edges) = (graph.rank(node), u64::from(later));
         match parts.last_mut() {
             _ if rank < first_rank => {}
             Some(part) if part.edges + edges <= budget.most_edges() => {

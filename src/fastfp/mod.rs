@@ -25,8 +25,6 @@ mod weed;
 mod weigh;
 mod window;
 
-use serde::{Deserialize, Serialize};
-
 pub use merge::merge;
 pub use peel::{for_each_pair, peel};
 pub use triangles::count_triangles;
@@ -42,8 +40,7 @@ pub struct Params {
 }
 
 /// Whose common neighbours join a peeled pair.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum CommonNeighbours {
     /// Those in the threshold graph, which gives the paper's figures
     #[default]
@@ -53,8 +50,7 @@ pub enum CommonNeighbours {
 }
 
 /// How much of the threshold graph is written out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Spill {
     /// Only what the peel can still use
     #[default]

@@ -135,16 +135,17 @@ impl Counter<'_> {
     fn count_at(&self, corner: Node, worker: &mut Worker) {
         let Worker { marks, lower, buffer } = worker;
         let graph = self.held.graph();
-        let rank = |node: Node| u64::from(graph.degree(node)) << 32 | u64::from(node);
+
         if graph.degree(corner) < 2 {
             return;
         }
-        let (ranks, neighbours) = (2 << 32..rank(corner), self.stream.neighbours(corner, buffer));
+        let (ranks, neighbours) =
+            (2 << 32..graph.rank(corner), self.stream.neighbours(corner, buffer));
         lower.resize(neighbours.len(), 0);
         let mut kept = 0;
         for &node in neighbours {
             lower[kept] = node;
-            let rank = rank(node);
+            let rank = graph.rank(node);
             kept += usize::from((rank >= ranks.start) & (rank < ranks.end));
         }
         let lower = &lower[..kept];

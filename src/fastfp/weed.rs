@@ -30,10 +30,12 @@ impl Weeder {
             // A size known to the compiler spares the inner loops a bounds check and a variable shift.
             match (8 * (before + neighbours.len())).min(most_cells) {
                 ..=512 => self.round::<512>(far_ends, vias, neighbours, multiplier),
-                ..=4_096 => self.round::<4_096>(far_ends, vias, neighbours, multiplier),
-                ..=32_768 => self.round::<16_384>(far_ends, vias, neighbours, multiplier),
-                ..=131_072 => self.round::<65_536>(far_ends, vias, neighbours, multiplier),
-                ..=1_048_575 => self.round::<262_144>(far_ends, vias, neighbours, multiplier),
+                513..=4_096 => self.round::<4_096>(far_ends, vias, neighbours, multiplier),
+                4_097..=32_768 => self.round::<16_384>(far_ends, vias, neighbours, multiplier),
+                32_769..=131_072 => self.round::<65_536>(far_ends, vias, neighbours, multiplier),
+                131_073..=1_048_575 => {
+                    self.round::<262_144>(far_ends, vias, neighbours, multiplier)
+                }
                 _ => self.round::<1_048_576>(far_ends, vias, neighbours, multiplier),
             }
             // When few went, those left are true repeats; when few are left, they cost little.

@@ -148,6 +148,12 @@ impl Graph {
         }
     }
 
+    /// Orders the nodes by degree, then by number.
+    #[inline(always)]
+    pub fn rank(&self, node: Node) -> u64 {
+        u64::from(self.degree(node)) << 32 | u64::from(node)
+    }
+
     #[cold]
     fn hub_degree(&self, node: Node) -> u32 {
         self.hub_degrees[self.hub_degrees.partition_point(|&(hub, _)| hub < node)].1

@@ -138,6 +138,7 @@ impl<'a> Lists<'a> {
     }
 
     /// Calls `visit` with the neighbours a piece at a time, so that a hub needs no more room.
+    #[inline]
     pub fn visit_neighbours(
         &self,
         node: Node,

@@ -1,7 +1,6 @@
 //! A shard file: a header, the lists of a range of nodes, padding, then each list's size.
 
 use std::fs::File;
-use std::io::Read;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
@@ -9,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::codec::{EncodedLists, PADDING};
-use crate::disk::{AtomicFile, HEADER_BYTES, Kind, read_failure};
+use crate::disk::{AtomicFile, HEADER_BYTES, Kind, digest_of, read_failure};
 use crate::error::{Error, Result};
 
 const SHARD: Kind = Kind(*b"SHRD");
@@ -91,7 +90,7 @@ impl ShardInfo {
     pub fn verify(&self, folder: &Path) -> Result<()> {
         let path = folder.join(&self.file);
         let failure = |cause| read_failure(&path, cause);
-        let mut file = File::open(&path).map_err(failure)?;
+        let file = File::open(&path).map_err(failure)?;
         let mut header = [0; HEADER_BYTES];
         file.read_exact_at(&mut header, 0).map_err(failure)?;
         SHARD.check(&path, &header)?;
@@ -102,14 +101,10 @@ impl ShardInfo {
                 format!("it has {bytes} bytes instead of {}", self.bytes),
             ));
         }
-        let (mut hasher, mut chunk) = (Xxh3Default::new(), vec![0; 64 << 10]);
-        loop {
-            match file.read(&mut chunk).map_err(failure)? {
-                0 if hasher.digest() == self.checksum => return Ok(()),
-                0 => return Err(Error::damaged(&path, "its checksum does not match")),
-                read => hasher.update(&chunk[..read]),
-            }
+        if digest_of(file).map_err(failure)? != self.checksum {
+            return Err(Error::damaged(&path, "its checksum does not match"));
         }
+        Ok(())
     }
 }
 

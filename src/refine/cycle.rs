@@ -108,7 +108,7 @@ impl Cycle {
     ) -> Result<Node> {
         let window = scanner.load_window(first)?;
         let Scanner { graph, ref lists, ref mut workers, .. } = *scanner;
-        let (decoder, draws) = (&mut workers[0].decoder, self.draw.at(SHAKING));
+        let (buffer, draws) = (&mut workers[0].buffer, self.draw.at(SHAKING));
         for node in window.clone() {
             let (draw, degree) = (draws.at(node), graph.degree(node));
             let size = communities.size(communities.label(node));
@@ -116,7 +116,7 @@ impl Cycle {
                 continue;
             }
             let (mut skipped, mut partner) = (draw.at(0u32).below(degree) as usize, None);
-            decoder.for_each_piece(lists, node, |piece| {
+            lists.visit_neighbours(node, buffer, |piece| {
                 partner = partner.or(piece.get(skipped).copied());
                 skipped = skipped.saturating_sub(piece.len());
             });
@@ -126,7 +126,7 @@ impl Cycle {
             let target = if founding { communities.relocate(node, ALONE) } else { own };
             // A founder takes somewhat more neighbours than it had companions.
             let share = 1.5 * (size + 1) as f32 / degree as f32;
-            decoder.for_each_piece(lists, node, |piece| {
+            lists.visit_neighbours(node, buffer, |piece| {
                 for &neighbour in piece {
                     let label = communities.label(neighbour);
                     let taken =

@@ -154,7 +154,7 @@ fn split(
         let window = scanner.load_window(next)?;
         next = window.end;
         for node in window {
-            scanner.workers[0].decoder.for_each_piece(&scanner.lists, node, |piece| {
+            scanner.lists.visit_neighbours(node, &mut scanner.workers[0].buffer, |piece| {
                 for &neighbour in piece.iter().take_while(|&&neighbour| neighbour < node) {
                     if communities.label(neighbour) == communities.label(node) {
                         forest.join(node, neighbour);

@@ -8,7 +8,7 @@ use super::proposals::Proposer;
 use super::tally::Tally;
 use crate::context::{Context, for_each_task, worker_count};
 use crate::error::Result;
-use crate::graph::{Graph, Lists, Node, NodeSet};
+use crate::graph::{Buffer, Graph, Lists, Node, NodeSet};
 use crate::memory::KIB;
 
 /// A node takes about as long to visit as this many arcs.
@@ -53,31 +53,10 @@ impl Layout {
     }
 }
 
-/// Decodes lists piece by piece, so that a hub needs no more room than any other node.
-#[derive(Default)]
-pub struct Decoder {
-    spare: Vec<u8>,
-    decoded: Vec<Node>,
-}
-
-impl Decoder {
-    #[inline(always)]
-    pub fn for_each_piece(&mut self, lists: &Lists, node: Node, mut each: impl FnMut(&[Node])) {
-        const BLOCKS: usize = 64;
-        let list = lists.list(node, &mut self.spare);
-        let mut first = 0;
-        while first < list.blocks() {
-            let end = list.blocks().min(first + BLOCKS);
-            each(list.decode_blocks(first..end, &mut self.decoded));
-            first = end;
-        }
-    }
-}
-
 /// One thread's scratch space, on cache lines of its own.
 #[repr(align(128))]
 pub struct Worker {
-    pub decoder: Decoder,
+    pub buffer: Buffer,
     pub tally: Tally,
     pub proposer: Proposer,
 }
@@ -85,7 +64,7 @@ pub struct Worker {
 impl Worker {
     fn new(most_arcs: usize, tally_capacity: usize) -> Self {
         let (tally, proposer) = (Tally::new(tally_capacity), Proposer::new(most_arcs));
-        Self { decoder: Decoder::default(), tally, proposer }
+        Self { buffer: Buffer::default(), tally, proposer }
     }
 
     fn bytes_for(capacity: usize) -> u64 {
@@ -103,11 +82,11 @@ impl Worker {
         arcs: u64,
         mut each: impl FnMut(Label, u64),
     ) {
-        let Self { decoder, tally, .. } = self;
+        let Self { buffer, tally, .. } = self;
         if tally.holds(arcs) {
             let mut counter = tally.counter(arcs as usize);
             for node in nodes {
-                decoder.for_each_piece(lists, node, |piece| {
+                lists.visit_neighbours(node, buffer, |piece| {
                     for &neighbour in piece {
                         let label = labels[neighbour as usize];
                         each(label, counter.add(label));
@@ -117,7 +96,7 @@ impl Worker {
         } else {
             let feed = |add: &mut dyn FnMut(Label)| {
                 for node in nodes.clone() {
-                    decoder.for_each_piece(lists, node, |piece| {
+                    lists.visit_neighbours(node, buffer, |piece| {
                         piece.iter().for_each(|&neighbour| add(labels[neighbour as usize]));
                     });
                 }
@@ -226,7 +205,7 @@ impl<'a> Scanner<'a> {
             next = window.end;
             self.share(window, |worker, lists, node| {
                 if chosen(node) {
-                    worker.decoder.for_each_piece(lists, node, |piece| visit(node, piece));
+                    lists.visit_neighbours(node, &mut worker.buffer, |piece| visit(node, piece));
                 }
             });
         }
