@@ -9,6 +9,8 @@ const ENDS: &[(&[&str], &[&str])] = &[
     (&["citing"], &["cited"]),
     (&["follower"], &["followee", "followed", "following"]),
     (&["ego"], &["alter"]),
+    (&["payer", "payor"], &["payee"]),
+    (&["caller"], &["callee"]),
 ];
 
 /// Names that could as well be ids or times, and so count only in a row known to be the header.
@@ -17,6 +19,12 @@ const WEAK_ENDS: &[(&[&str], &[&str])] = &[
     (&["i"], &["j"]),
     (&["head"], &["tail"]),
     (&["parent"], &["child"]),
+    (&["buyer"], &["seller"]),
+    (&["lender"], &["borrower"]),
+    (&["debtor"], &["creditor"]),
+    (&["exporter"], &["importer"]),
+    (&["supplier"], &["customer"]),
+    (&["user"], &["friend"]),
     (&["start"], &["end"]),
     (&["1"], &["2"]),
     (&["a"], &["b"]),
@@ -74,6 +82,48 @@ pub fn is_index(name: &str) -> bool {
 pub fn is_weight(name: &str) -> bool {
     let name = simplified(name);
     name.contains("weight") || ["sign", "rating", "score", "value", "strength"].contains(&&*name)
+}
+
+/// Refuses a header with two kinds of pair, such as source/target and from/to.
+pub fn check_one_pair(names: &[impl AsRef<str>]) -> Result<(), String> {
+    let mut pairs = ENDS.chunks(1).filter_map(|pair| find_pair(names, pair, |_, _| true));
+    let (Some(one), Some(other)) = (pairs.next(), pairs.next()) else { return Ok(()) };
+    let [one, other] = [one, other].map(|[from, to]| {
+        format!(
+            "--columns {},{} ({} and {})",
+            from + 1,
+            to + 1,
+            title(names, from),
+            title(names, to)
+        )
+    });
+    Err(format!("two pairs of columns may be an edge's ends; pass {one} or {other}"))
+}
+
+/// Whether the header calls these columns a pair.
+pub fn names_a_pair(names: &[impl AsRef<str>], ends: [usize; 2]) -> bool {
+    let own: Vec<_> = ends.iter().filter_map(|&end| names.get(end)).collect();
+    named_ends(&own).or_else(|| find_pair(&own, WEAK_ENDS, |_, _| true)).is_some()
+}
+
+pub const NO_KNOWN_PAIR: &str = "the header names no pair such as source and target";
+
+/// Whether `ends` were picked by position, while another column could as well hold ids.
+pub fn leaves_a_choice(names: &[impl AsRef<str>], ends: [usize; 2]) -> bool {
+    const MEASURES: &[&str] = &["count", "amount", "time", "timestamp", "date", "year", "w", "n"];
+    let may_be_ids =
+        |name: &str| !is_index(name) && !is_weight(name) && !MEASURES.contains(&&*simplified(name));
+    let unused = names.iter().skip(ends[0].max(ends[1]) + 1);
+    !names_a_pair(names, ends) && unused.map(AsRef::as_ref).any(may_be_ids)
+}
+
+/// The warning that `ends` may be the wrong columns.
+pub fn doubt(names: &[impl AsRef<str>], ends: [usize; 2], cause: &str) -> String {
+    let [from, to] = ends.map(|end| title(names, end));
+    format!(
+        "columns {from} and {to} are read as an edge's ends, but {cause}; \
+         pass --columns to confirm them or to choose others"
+    )
 }
 
 /// The ends of an edge under a header that the user did not choose from.

@@ -18,6 +18,7 @@ mod buffered;
 mod chunk;
 mod columns;
 mod compression;
+mod doubts;
 mod encoding;
 mod fields;
 mod files;

@@ -132,10 +132,7 @@ impl Input {
         }
         let notes = Notes::gather(&state.parts);
         if state.parts.iter().all(|part| part.tally.edges == 0 && !part.tally.has_nodes) {
-            return Err(Error::input(format!(
-                "there are no edges or nodes in {}",
-                notes.understood
-            )));
+            return Err(Error::input(format!("{}, with no edges or nodes", notes.understood)));
         }
         Ok(notes)
     }

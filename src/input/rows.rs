@@ -186,9 +186,14 @@ impl Parser<'_> {
             if decode(row).trim().is_empty() {
                 return Ok(());
             }
+            let remedy = if cells.filled_width > ends[0].max(ends[1]) + 1 {
+                "remove the row if it is no edge, as a row of totals is not"
+            } else {
+                "nodes without edges go in a file for --nodes"
+            };
             return Err(format!(
                 "{} has one id or none where an edge needs two, in columns {} and {} between {}; \
-                 nodes without edges go in a file for --nodes",
+                 {remedy}",
                 quote(decode(row).trim_end()),
                 ends[0] + 1,
                 ends[1] + 1,

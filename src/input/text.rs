@@ -24,10 +24,26 @@ pub(super) const UNCLOSED_QUOTE: &str =
 
 /// Opens one text file, in any compression and encoding. `memory` bounds the decompressor's window.
 pub fn open_text(path: &Path, memory: u64) -> Result<Text> {
+    const HEAD_BYTES: usize = 512;
     match &Part::list(path)?[..] {
-        [part] => Text::open(part, memory),
+        [part] => {
+            let mut text = Text::open(part, memory)?;
+            let head = text.peek(HEAD_BYTES)?;
+            let cause = if is_parquet(head) {
+                "is Parquet, which is read only as a graph or a list of nodes; give it as CSV"
+            } else if head[..head.len().min(HEAD_BYTES)].contains(&0) {
+                "holds zero bytes, so it is not text"
+            } else {
+                return Ok(text);
+            };
+            Err(Error::input(format!("{} {cause}", path.display())))
+        }
         _ => Err(Error::input(format!("{} holds several files; name one", path.display()))),
     }
+}
+
+pub(super) fn is_parquet(head: &[u8]) -> bool {
+    head.starts_with(b"PAR1") && !matches!(head.get(4), Some(b'\t' | b' '..=b'~'))
 }
 
 pub(super) fn error_at(name: &str, line: u64, cause: impl Display) -> Error {

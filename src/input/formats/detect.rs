@@ -3,14 +3,14 @@
 use super::{dimacs, konect, matrix_market, metis_guess};
 use crate::error::{Error, Result};
 use crate::input::fields::Dialect;
-use crate::input::text::{CHUNK_BYTES, Text};
+use crate::input::text::{CHUNK_BYTES, Text, is_parquet};
 use crate::input::{Format, Options, archive};
 
 pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<Format> {
     let name = text.name();
     let head = text.peek(CHUNK_BYTES)?;
     let refuse = |cause: &str| Err(Error::input(format!("{name}: {cause}")));
-    if head.starts_with(b"PAR1") && !matches!(head.get(4), Some(b'\t' | b' '..=b'~')) {
+    if is_parquet(head) {
         return Ok(Format::Parquet);
     }
     if let Some(cause) = other_binary(head) {

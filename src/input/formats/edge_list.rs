@@ -13,7 +13,7 @@ use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::{Declared, Findings};
 use crate::input::sample::{Row, Sample, mostly, usual_width};
 use crate::input::text::Text;
-use crate::input::{Format, Options};
+use crate::input::{Format, Options, doubts};
 
 pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     let mut findings =
@@ -57,6 +57,11 @@ fn sample<'a>(head: &'a [u8], options: &Options) -> Result<Sample<'a>, Refusal> 
         None => Sample::detect(head, comments),
     };
     let (mut sample, mut doubt) = read(Comments::Marked);
+    let delimiter = options.format.and_then(Format::delimiter);
+    if options.header == Some(true) && delimiter.is_some_and(|given| given != Delimiter::Spaces) {
+        // What is declared to be a table with a header may have ids such as "#1 Plumbing".
+        return Ok(read(Comments::Spaced).0);
+    }
     // Hashtags are ids, not comments, if they also stand in the second column.
     if !mostly(&sample.rows, |row| row.starts_with_numbers()) && head.contains(&b'#') {
         let with_marks = read(Comments::Spaced);
@@ -68,6 +73,17 @@ fn sample<'a>(head: &'a [u8], options: &Options) -> Result<Sample<'a>, Refusal> 
             .any(|row| is_hashtag(row.cell(1)) && row.cells.len() == usual_width(rows))
         {
             (sample, doubt) = with_marks;
+        }
+    }
+    if let Some(delimiter) = doubt {
+        let rival = Sample::new(head, Dialect { delimiter, ..sample.dialect });
+        match (
+            has_clear_header(&sample, &rival, options),
+            has_clear_header(&rival, &sample, options),
+        ) {
+            (true, false) => return Ok(sample),
+            (false, true) => return Ok(rival),
+            _ => {}
         }
     }
     let flag = |delimiter: Delimiter| match delimiter {
@@ -87,6 +103,20 @@ fn sample<'a>(head: &'a [u8], options: &Options) -> Result<Sample<'a>, Refusal> 
             ),
         )),
     }
+}
+
+/// Whether a row as wide as the data has the wanted columns, or has three or more names and stands
+/// above all that `rival` makes a table of.
+fn has_clear_header(sample: &Sample, rival: &Sample, options: &Options) -> bool {
+    let (width, rival_width) = (usual_width(&sample.rows), usual_width(&rival.rows));
+    let Some(first) = sample.rows.iter().find(|row| row.cells.len() == width) else { return false };
+    let is_named =
+        |name: &String| !is_number(name) && columns::position(&first.cells, name).is_some();
+    let mut above = rival.rows.iter().take_while(|row| row.line <= first.line);
+    options.columns.as_ref().is_some_and(|wanted| wanted.iter().all(is_named))
+        || width >= 3
+            && first.cells.iter().all(|cell| doubts::is_word(cell))
+            && above.all(|row| row.cells.len() != rival_width)
 }
 
 /// The layout, and the first row of the sample that is data.
@@ -121,6 +151,10 @@ fn plan(
         }
         None => choose_ends(&mut names, data, width, options).map_err(refuse)?,
     };
+    if options.columns.is_none() && continued.is_none() {
+        let doubt = doubts::of_ends(&names, data, ends, sample.dialect.delimiter);
+        findings.warnings.extend(doubt.map_err(refuse)?);
+    }
     let mut others = (0..width).filter(|column| !ends.contains(column));
     let named_weights =
         others.clone().find(|&at| names.get(at).is_some_and(|name| columns::is_weight(name)));
@@ -138,7 +172,14 @@ fn plan(
             Weights::Wanted(column)
         }
         (None, Some(column)) => Weights::Known(column),
-        (None, None) => Weights::Possible(others.find(|&column| column > ends[1]).unwrap_or(width)),
+        (None, None) => {
+            let words =
+                |column| data.iter().filter(|row| doubts::is_word(row.cell(column))).count();
+            let next = others.find(|&column| column > ends[1]);
+            Weights::Possible(
+                next.filter(|&column| 2 * words(column) <= data.len()).unwrap_or(width),
+            )
+        }
     };
     let numbers = mostly(data, |row| ends.iter().all(|&end| is_number(row.cell(end))));
 
@@ -212,6 +253,7 @@ fn choose_ends(
                 .to_owned(),
         );
     }
+    columns::check_one_pair(names)?;
     let skipped = usize::from(index);
     let ends = columns::default_ends(names.get(skipped..).unwrap_or_default());
     Ok(ends.unwrap_or([0, 1]).map(|end| end + skipped))

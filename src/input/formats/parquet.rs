@@ -65,6 +65,10 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
         }
     };
     let notice = columns::ignored(&names, names.len(), ids);
+    let is_guess = request.options.columns.is_none() && !request.lists_nodes;
+    let warning = (used.first_chunk().copied())
+        .filter(|&ends| is_guess && columns::leaves_a_choice(&names, ends))
+        .map(|ends| columns::doubt(&names, ends, columns::NO_KNOWN_PAIR));
     let pages = Arc::new(Pages::new(part, file, used.len(), footer_bytes, request.memory));
     let table = Table {
         part: part.clone(),
@@ -79,6 +83,7 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
     let mut opened = Opened::batches(&format, table);
     opened.findings.in_rows = true;
     opened.findings.notices.extend(notice);
+    opened.findings.warnings.extend(warning);
     Ok(opened)
 }
 
@@ -93,8 +98,11 @@ fn footer_len(file: &mut File) -> Option<u64> {
 fn edge_columns(names: &[String], options: &Options) -> Result<(Meaning, Vec<usize>), String> {
     let ends = match &options.columns {
         Some(wanted) => columns::choose_ends(names, names.len(), wanted)?,
-        None => columns::default_ends(names)
-            .ok_or("it has no two columns of ids; --columns names them")?,
+        None => {
+            columns::check_one_pair(names)?;
+            columns::default_ends(names)
+                .ok_or("it has no two columns of ids; --columns names them")?
+        }
     };
     let (meaning, weights) = match &options.weights_column {
         Some(wanted) => {

@@ -171,6 +171,7 @@ fn likely_misreadings_are_warned_of() {
 fn malformed_files_are_refused() {
     refused("1 2\n3\n4 5\n", &["data, line 2", "one id", "--nodes"]);
     refused("from,to\na,b\nc,\n", &["line 3", "one id"]);
+    refused("from,to,sum\na,b,1\nTotal,,1\n", &["line 3", "remove the row"]);
     refused("5\n1 2\n2 3\n", &["line 1", "one id"]);
     refused("", &["data", "empty"]);
     refused("# nothing\n\n", &["no edges"]);
@@ -210,4 +211,42 @@ fn a_list_of_nodes() {
     assert_eq!(nodes("a\tb\n", "Ann Lee\nBo Li\n"), "Ann Lee= Bo Li=");
     assert_eq!(nodes("a\tb\n", "Lee, Ann\nLi, Bo\n"), "Lee, Ann= Li, Bo=");
     assert_eq!(nodes("a,b\n", "Name,Age\nAnn Lee,30\n"), "Ann Lee=");
+}
+
+#[test]
+fn ends_that_are_only_guessed_are_doubted() {
+    let payments = "Payments, Q1\n\ntxn,date,payer,payee,memo\nT0,2026-01-01,Ann,-5,rent\n";
+    reads_as(payments, "Ann--5");
+    reads_as("id,user,friend\n1001,0,2\n1002,0,3\n", "0-2 0-3");
+    refused("txn,day,giver,taker\nT0,2026-01-01,1,2\n", &["\"day\" holds dates", "--columns"]);
+    let unknown = "key,giver,taker\n7,1,Bo\n9,2,-5\n8,2,Cy\n";
+    let warnings = read(unknown).notes.warnings;
+    assert!(matches!(&warnings[..], [only] if only.contains("--columns")), "{warnings:?}");
+    assert_eq!(try_read(unknown, &with_columns("1", "2")).unwrap().notes.warnings, [""; 0]);
+    read(lines(60, |row| format!("{},{},{}", row * 37 % 61, row % 13, row % 17)))
+        .warns("never repeats");
+    read("source,target,who\n".to_owned() + &lines(60, |row| format!("web,UK,p{row}")))
+        .warns("repeat a few pairs");
+    refused("source,destination,from_id,to_id\nweb,UK,0,2\n", &["--columns 1,2", "--columns 3,4"]);
+}
+
+#[test]
+fn names_with_spaces_are_not_split_silently() {
+    refused("Ann Lee E1 {}\nAnn Lee E2 {}\n", &["hold spaces"]);
+    read("Ann Lee E1\nAnn Lee E2\n").warns("names hold spaces");
+}
+
+#[test]
+fn a_header_settles_the_separator() {
+    let file = "giver,taker,memo\na,b,rent; x\nb,c,rent; x\n";
+    assert_eq!(try_read(file, &with_header(true)).unwrap().pairs(), "a-b b-c");
+    let file = "giver,taker\na,b;c\nc,a;b\n";
+    assert_eq!(try_read(file, &with_columns("giver", "taker")).unwrap().pairs(), "a-b;c c-a;b");
+}
+
+#[test]
+fn a_declared_table_may_have_ids_that_start_with_a_hash() {
+    let options = Options { header: Some(true), ..with_format(Format::Csv) };
+    let read = try_read("# note\npayer,payee\nAnn,Bo\n#1 Taps,Bo\n", &options).unwrap();
+    assert_eq!(read.pairs(), "Ann-Bo #1 Taps-Bo");
 }
