@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::buckets::{Bucket, Dealer, OpenBuckets};
 use super::records::{Block, Holds, Records};
-use super::tasks::share;
-use crate::context::{Context, worker_count};
+use super::tasks::{share, workers_with_files};
+use crate::context::Context;
 use crate::disk::SpillId;
 use crate::error::Result;
 use crate::graph::Node;
@@ -68,7 +68,7 @@ fn fill<Task>(
     work: impl Fn(&mut Dealer, Task) -> Result<()> + Sync,
 ) -> Result<()> {
     let open = OpenBuckets::new(context.scratch(), buckets);
-    let workers = worker_count(memory.saturating_sub(OpenBuckets::BYTES), Dealer::BYTES);
+    let workers = workers_with_files(memory.saturating_sub(OpenBuckets::BYTES), Dealer::BYTES);
     let mut dealers: Vec<_> = (0..workers.min(count)).map(|_| open.dealer()).collect();
     share(&mut dealers, tasks, || context.checkpoint_due(), work)?;
     dealers.into_iter().try_for_each(Dealer::finish)?;

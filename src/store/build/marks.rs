@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::records::{Block, Records};
-use super::tasks::share;
-use crate::context::worker_count;
+use super::tasks::{share, workers_with_files};
 use crate::disk::SpillId;
 use crate::error::Result;
 use crate::input::Id;
@@ -33,7 +32,7 @@ impl Marks {
         memory: u64,
     ) -> Result<Option<Self>> {
         let words = (last - first) / 64 + 1;
-        let workers = worker_count(memory / 2, 8 * words + MIB / 4).min(spills.len()).max(1);
+        let workers = workers_with_files(memory / 2, 8 * words + MIB / 4).min(spills.len()).max(1);
         let mut workers: Vec<_> =
             (0..workers).map(|_| Self { first, words: memory::zeroed(words as usize) }).collect();
         let done = AtomicUsize::new(0);

@@ -6,7 +6,8 @@ use crossbeam::channel::{TrySendError, bounded};
 
 use super::census::Census;
 use super::records::{BLOCK_BYTES, BlockWriter, Holds, push_id};
-use crate::context::{Context, worker_count};
+use super::tasks::workers_with_files;
+use crate::context::Context;
 use crate::disk::{Scratch, SpillId};
 use crate::error::{Error, Result};
 use crate::input::{CHUNK_BYTES, Chunk, Id, Input, Sink};
@@ -26,7 +27,7 @@ pub fn parse(
     memory: u64,
     context: &Context,
 ) -> Result<bool> {
-    let count = worker_count(memory, WORKER_BYTES);
+    let count = workers_with_files(memory, WORKER_BYTES);
     let mut workers: Vec<_> = (0..count).map(|_| Worker::new(context.scratch())).collect();
     let (reader, others) = workers.split_first_mut().expect("there is at least one");
     let (sender, queue) = bounded(QUEUED_CHUNKS_PER_WORKER * others.len());

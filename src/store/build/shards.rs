@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::buckets::Bucket;
 use super::lists::{ListMaker, Made, Room};
-use super::tasks::share;
-use crate::context::{Context, worker_count};
+use super::tasks::{share, workers_with_files};
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, ShardInfo, ShardWriter};
 use crate::memory::KIB;
@@ -80,7 +80,7 @@ impl Shards {
         let nodes = buckets.back().map_or(0, |bucket| bucket.nodes.end);
         let room =
             buckets.iter().map(|bucket| Room::of(bucket, nodes)).fold(Room::default(), Room::or);
-        let workers = worker_count(memory, room.bytes() + READING_BYTES).min(buckets.len());
+        let workers = workers_with_files(memory, room.bytes() + READING_BYTES).min(buckets.len());
         let mut makers: Vec<_> = (0..workers).map(|_| ListMaker::new(room, nodes)).collect();
 
         let full = self.finished.len();

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::census::Order;
 use super::records::{Block, Records};
 use super::seen::Seen;
-use super::tasks::share;
-use crate::context::{Context, worker_count};
+use super::tasks::{share, workers_with_files};
+use crate::context::Context;
 use crate::disk::{Merge, Run, RunWriter, SpillId};
 use crate::error::Result;
 use crate::input::Id;
@@ -46,7 +46,7 @@ impl<'a> Collector<'a> {
     /// Takes spills until they run out or a checkpoint is due.
     pub fn collect(&mut self, spills: &mut std::slice::Iter<SpillId>) -> Result<Vec<Run>> {
         let context = self.records.context;
-        let count = worker_count(self.memory / 3, 3 * MIB);
+        let count = workers_with_files(self.memory / 3, 3 * MIB);
         let mut workers: Vec<_> = (0..count).map(|_| self.run_writer(count)).collect();
         loop {
             let pause = || context.checkpoint_due() || self.seen.wants_to_grow();

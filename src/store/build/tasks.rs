@@ -2,8 +2,14 @@
 
 use std::sync::Mutex;
 
-use crate::context::for_each_task;
+use crate::context::{for_each_task, worker_count};
 use crate::error::Result;
+
+/// Like [`worker_count`], but few enough that their files and the buckets' stay well under the
+/// limit of 256 that some systems set.
+pub fn workers_with_files(bytes_for_all: u64, bytes_each: u64) -> usize {
+    worker_count(bytes_for_all, bytes_each).min(48)
+}
 
 /// Hands out tasks in order until they run out, one fails, or `pause` holds. The first task is
 /// taken even then, so each call gets somewhere. A task that is taken is run to its end.
