@@ -20,9 +20,17 @@ pub fn check_floor(budget: u64, nodes: u64) -> Result<()> {
     if budget >= floor(nodes) {
         return Ok(());
     }
+    let budget = bytesize::ByteSize(budget);
+    if nodes == 0 {
+        return Err(Error::input(format!(
+            "a memory budget of {budget} is too small; a job needs {} MiB plus {} bytes a node, \
+             which `fastfp plan` works out",
+            floor(0) / MIB,
+            floor(1) - floor(0)
+        )));
+    }
     Err(Error::input(format!(
-        "a memory budget of {} is too small for {nodes} nodes; --memory {}MiB would do",
-        bytesize::ByteSize(budget),
+        "a memory budget of {budget} is too small for {nodes} nodes; --memory {}MiB would do",
         floor(nodes).div_ceil(MIB)
     )))
 }

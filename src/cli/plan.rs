@@ -26,6 +26,7 @@ pub struct Plan {
 
 impl Plan {
     pub fn execute(self) -> Result<()> {
-        print(pipeline::plan(&self.flags.job_settings(&self.inputs)?)?)
+        let (text, fits) = pipeline::plan(&self.flags.job_settings(&self.inputs)?)?;
+        print(text).and(fits)
     }
 }

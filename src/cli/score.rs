@@ -24,7 +24,7 @@ Examples:
   fastfp score out/first/graph leiden.csv --truth departments.txt --json
   fastfp score calls.csv teams.csv --weights minutes")]
 pub struct Score {
-    /// A graph file, a folder of parts, a prepared store, or `-` for standard input
+    /// A graph file, a folder of parts, a prepared store, a job's folder, or `-` for standard input
     graph: PathBuf,
     /// The partition to score
     partition: PathBuf,
@@ -48,7 +48,8 @@ pub struct Score {
 }
 
 impl Score {
-    pub fn execute(self) -> Result<()> {
+    pub fn execute(mut self) -> Result<()> {
+        self.graph = pipeline::graph_at(&self.graph)?;
         let settings = self.flags.settings(std::slice::from_ref(&self.graph))?;
         self.check_files()?;
         let score = signals::stoppable(|stop| {

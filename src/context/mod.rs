@@ -169,7 +169,11 @@ impl Context {
     /// The state that the last checkpoint saved. Call it once, before counting or spilling.
     pub fn resume(&self) -> Result<Option<Reader>> {
         let Some(mut reader) = self.scratch.resume()? else { return Ok(None) };
-        *self.lock_tally() = reader.get_json()?;
+        let tally: Tally = reader.get_json()?;
+        if let Some(&(_, edits)) = tally.edits_over_time.last() {
+            self.progress().set_best_edits(edits);
+        }
+        *self.lock_tally() = tally;
         Ok(Some(reader))
     }
 
@@ -179,5 +183,22 @@ impl Context {
 
     fn lock_last_save(&self) -> MutexGuard<'_, Instant> {
         self.last_save.lock().expect("nothing panics under this lock")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::temporary_folder;
+
+    #[test]
+    fn a_resumed_stage_shows_the_edits_that_it_had_saved() {
+        let folder = temporary_folder();
+        let [first, second] = [(); 2].map(|()| Context::new(folder.path(), 0, Controls::default()));
+        first.report_edits(90);
+        first.report_edits(70);
+        first.save(|_| Ok(())).unwrap();
+        second.resume().unwrap();
+        assert_eq!(second.progress().snapshot().best_edits, Some(70));
     }
 }

@@ -25,6 +25,9 @@ pub const MANIFEST: &str = "work/manifest.ffp";
 pub const LOCK: &str = "work/lock";
 pub const STATUS: &str = "work/status.json";
 
+/// Starts the name of an export's scratch folder in `work`, which is locked while in use.
+pub const EXPORT_SCRATCH: &str = ".export-";
+
 /// Opens each run's lines in the log, and so marks a folder whose `work` was deleted.
 const LOG_MARK: &str = "fastfp version";
 
@@ -33,14 +36,22 @@ pub struct Folder {
     manifest: Manifest,
     /// What the job reads, by canonical path.
     sources: Vec<PathBuf>,
+    /// What another job had recorded here, until this one starts on its outputs.
+    earlier: Option<Earlier>,
     _lock: Lock,
+}
+
+struct Earlier {
+    settings: String,
+    job_file: Vec<u8>,
+    status: Option<Vec<u8>>,
 }
 
 impl Folder {
     /// Locks the folder, makes sure that writing `names` in it destroys nothing of the user's, and
     /// starts the log. `recorded` are the settings that repeat the job.
     pub fn claim(root: &Path, names: &[&str], recorded: &Settings, watch: &Watch) -> Result<Self> {
-        let is_ours = || root.join(MANIFEST).exists() || log_is_ours(&root.join(LOG));
+        let is_ours = || is_job_folder(root);
         let own_job_file = recorded.job_file.as_ref().is_some_and(|file| {
             file.canonicalize()
                 .is_ok_and(|file| root.join(SETTINGS).canonicalize().ok() == Some(file))
@@ -63,20 +74,24 @@ impl Folder {
             return Err(refusal);
         }
 
+        // Deleting the whole of `work` is allowed, and is no damage.
+        let had_work = root.join(WORK).exists();
         disk::create_folder(&root.join(WORK))?;
         let lock = Lock::exclusive(&root.join(LOCK), root)?;
         let (before, damage) = match Manifest::read(&root.join(MANIFEST)) {
             Ok(manifest) => (Some(manifest), None),
-            Err(error) if error.kind() == ErrorKind::Damaged => (None, is_ours().then_some(error)),
+            Err(error) if error.kind() == ErrorKind::Damaged => {
+                (None, (had_work && is_ours()).then_some(error))
+            }
             Err(error) => return Err(error),
         };
         let mut manifest = before.clone().unwrap_or_default();
         check_same_kind(&manifest, recorded, root)?;
-        let standing = fs::read_to_string(root.join(SETTINGS)).unwrap_or_default();
+        let standing = fs::read(root.join(SETTINGS)).unwrap_or_default();
         for &&name in &names {
             // Without a manifest, the names of outputs in a folder of ours are taken to be ours.
-            let may_be_theirs =
-                before.is_some() || name == SETTINGS && !standing.starts_with(WRITTEN_BY_US);
+            let may_be_theirs = before.is_some()
+                || name == SETTINGS && !standing.starts_with(WRITTEN_BY_US.as_bytes());
             if manifest.claimed.insert(name.to_owned()) && may_be_theirs {
                 check_free(&root.join(name))?;
             }
@@ -87,18 +102,57 @@ impl Folder {
         }
 
         let sources = recorded.paths_to_read().flat_map(fs::canonicalize).collect();
-        let folder = Self { root: root.to_owned(), manifest, sources, _lock: lock };
+        let earlier =
+            (!last_written.is_empty() && last_written != manifest.settings).then(|| Earlier {
+                settings: last_written.clone(),
+                job_file: standing.clone(),
+                status: fs::read(root.join(STATUS)).ok(),
+            });
+        let folder = Self { root: root.to_owned(), manifest, sources, earlier, _lock: lock };
+        clear_abandoned_exports(root);
         folder.start_log(watch.log())?;
         if let Some(damage) = damage {
             watch.log().warn(format_args!("{damage}; writing it again"));
         }
         watch.keep_status_in(&root.join(STATUS));
         // The job file that is being run is the user's, unless it is still as we wrote it.
-        if standing != folder.manifest.settings && (!own_job_file || standing == last_written) {
+        let is_as_written = standing == last_written.as_bytes();
+        if standing != folder.settings().as_bytes() && (!own_job_file || is_as_written) {
+            if !is_as_written && !standing.is_empty() {
+                folder.keep_job_file(&standing, watch.log())?;
+            }
             AtomicFile::holding(&root.join(SETTINGS), folder.settings().as_bytes())?
                 .commit_unsynced()?;
         }
         Ok(folder)
+    }
+
+    fn keep_job_file(&self, text: &[u8], log: &Log) -> Result<()> {
+        let mut paths = (1u64..).map(|number| self.path(&format!("job-{number}.toml")));
+        let free =
+            paths.find(|path| path.symlink_metadata().is_err()).expect("names never run out");
+        AtomicFile::holding(&free, text)?.commit()?;
+        log.warn(format_args!(
+            "{SETTINGS} may have been edited, so it is kept as {}",
+            free.display()
+        ));
+        Ok(())
+    }
+
+    /// After a refusal, gives the folder back to the job that was here before.
+    pub fn give_back(mut self) -> Result<()> {
+        let Some(earlier) = self.earlier.take() else { return Ok(()) };
+        self.manifest.settings = earlier.settings;
+        self.manifest.write(&self.path(MANIFEST))?;
+        if !earlier.job_file.is_empty()
+            && fs::read(self.path(SETTINGS)).ok().as_ref() != Some(&earlier.job_file)
+        {
+            AtomicFile::holding(&self.path(SETTINGS), &earlier.job_file)?.commit()?;
+        }
+        match earlier.status {
+            Some(status) => AtomicFile::holding(&self.path(STATUS), &status)?.commit_unsynced(),
+            None => disk::remove_file(&self.path(STATUS)),
+        }
     }
 
     fn start_log(&self, log: &Log) -> Result<()> {
@@ -136,6 +190,7 @@ impl Folder {
         results: &Results,
         write: impl FnOnce(&Self) -> Result<()>,
     ) -> Result<()> {
+        self.earlier = None;
         let standing =
             self.manifest.finished.clone().filter(|last| last.origin.key == origin.key).filter(
                 |last| {
@@ -194,6 +249,21 @@ impl Folder {
             self.manifest.write(&self.path(MANIFEST))?;
         }
         Ok(())
+    }
+}
+
+pub fn is_job_folder(path: &Path) -> bool {
+    path.join(MANIFEST).exists() || log_is_ours(&path.join(LOG))
+}
+
+/// Removes what killed exports have left.
+pub fn clear_abandoned_exports(root: &Path) {
+    for entry in fs::read_dir(root.join(WORK)).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(EXPORT_SCRATCH)
+            && !Lock::is_held_exclusively(&entry.path())
+        {
+            let _ = fs::remove_dir_all(entry.path());
+        }
     }
 }
 

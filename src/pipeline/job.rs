@@ -35,7 +35,7 @@ pub fn in_folder<T: Send>(
     }
     // The lock outlives the engine, whose last act is to write the status.
     let mut claimed = None;
-    Engine::drive(settings, stop, |engine| {
+    let outcome = Engine::drive(settings, stop, |engine| {
         let folder = claimed.insert(Folder::claim(&root, &names, &recorded, &engine.watch)?);
         let log = engine.log();
         log.note(format_args!("working in {} within {}", root.display(), engine.budget));
@@ -79,5 +79,11 @@ pub fn in_folder<T: Send>(
                 outcome => return outcome,
             }
         }
-    })
+    });
+    if let (Err(error), Some(folder)) = (&outcome, claimed)
+        && error.kind() == ErrorKind::Input
+    {
+        folder.give_back()?;
+    }
+    outcome
 }

@@ -28,7 +28,7 @@ mod watch;
 
 pub use cluster::{Communities, cluster};
 pub use engine::Stop;
-pub use inspect::{status, verify, with_finished_job};
+pub use inspect::{graph_at, status, verify, with_finished_job};
 pub use plan::plan;
 pub use prepare::{prepare, with_graph};
 pub use run::{Outcome, Score, run, run_job};

@@ -10,7 +10,7 @@ use super::source::Source;
 use super::survey::{Size, keeps_all_pairs};
 use super::{folder, labelled_lines};
 use crate::error::Result;
-use crate::memory::{MIB, floor};
+use crate::memory::{MIB, check_floor, floor};
 use crate::report::figures::{bytes, count};
 use crate::store::Store;
 
@@ -25,8 +25,8 @@ pub fn warn_of_small_disk(engine: &Engine, folder: &Path, needed: u64) {
     }
 }
 
-/// Lines for standard output. Nothing is written to disk.
-pub fn plan(settings: &Settings) -> Result<String> {
+/// Lines for standard output, and the refusal that a run would meet for its budget. Nothing is written to disk.
+pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
     let (source, root) = (Source::of(settings)?, settings.folder());
     let store = match &source {
         Source::Store(folder) => Some(Store::open(folder)?),
@@ -51,22 +51,27 @@ pub fn plan(settings: &Settings) -> Result<String> {
             }
         })
     })?;
-    Ok(describe(settings, size, store.as_ref(), &root))
+    let fits = check_floor(Budget::of(settings).bytes, most_nodes(size.nodes, store.is_some()));
+    Ok((describe(settings, size, store.as_ref(), &root), fits))
+}
+
+/// Without a store, the count is an estimate.
+fn most_nodes(nodes: u64, is_exact: bool) -> u64 {
+    if is_exact { nodes } else { nodes + nodes / 50 }
 }
 
 fn describe(settings: &Settings, size: Size, store: Option<&Store>, root: &Path) -> String {
     let budget = Budget::of(settings);
     let (nodes, edges) = (count(size.nodes), count(size.edges));
-    let (graph, most_nodes, shards, disk) = match store {
+    let most_nodes = most_nodes(size.nodes, store.is_some());
+    let (graph, shards, disk) = match store {
         Some(store) => (
             format!("{nodes} nodes, {edges} edges"),
-            size.nodes,
             store.info().bytes,
             size.disk_to_run(settings),
         ),
         None => (
             format!("about {nodes} nodes, at most {edges} edges"),
-            size.nodes + size.nodes / 50,
             size.disk_for_store(),
             size.disk_to_prepare().max(size.disk_for_store() + size.disk_to_run(settings)),
         ),

@@ -117,7 +117,9 @@ impl Prepared {
                 }
                 return Ok(Some(standing));
             }
-            Ok(_) => engine.log().note("the input has changed since its store was prepared"),
+            Ok(_) => engine
+                .log()
+                .note("the store is of another input, or of other settings for reading it"),
             Err(error) if error.kind() == ErrorKind::Damaged => {
                 engine.log().warn(format_args!("{error}; preparing the graph again"));
             }

@@ -15,7 +15,7 @@ use super::settings::Settings;
 use super::stages::{self, Stage};
 use super::{fingerprint, job};
 use crate::context::Tally;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::partition::{self, Measures};
 use crate::report::{self, Summary};
 
@@ -67,9 +67,13 @@ pub fn run(settings: &Settings, stop: &Stop) -> Result<Outcome> {
 
 pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
     if settings.is_sweep() {
-        return Err(Error::input(
-            "thresholds is a setting of `fastfp sweep`; a run takes threshold",
-        ));
+        return Err(Error::input(match &settings.job_file {
+            Some(file) => format!(
+                "{0} sets thresholds, so it is a sweep; use `fastfp sweep {0}`",
+                file.display()
+            ),
+            None => "thresholds is a setting of `fastfp sweep`; a run takes threshold".to_owned(),
+        }));
     }
     let start = stages::fingerprint_of_start(settings)?;
     let exports: Vec<_> = settings.exports.iter().map(|export| export.file_name()).collect();
@@ -123,20 +127,32 @@ fn write_outputs(
         summarise(settings, prepared, records, &own)
     };
     let write_the_rest = || {
-        report::export(&source, &settings.exports, settings.min_size, folder.root(), &context)?;
+        // An export that is refused must not cost the other outputs.
+        let refusal = match report::export(
+            &source,
+            &settings.exports,
+            settings.min_size,
+            folder.root(),
+            &context,
+        ) {
+            Err(error) if error.kind() == ErrorKind::Input => Some(error),
+            exported => exported.map(|_| None)?,
+        };
         let (path, text) = (folder.path(REPORT), folder.settings());
         report::write_html(&path, &summary(), text, store, graph, &labels, &context)
+            .map(|()| refusal)
     };
     let write_communities = || partition::write(&folder.path(COMMUNITIES), store, &labels);
     let (communities, rest) = rayon::join(write_communities, write_the_rest);
-    communities.and(rest)?;
+    let refusal = communities.and(rest)?;
     report::write_summary(&folder.path(SUMMARY), &summary())?;
     engine.log().note(format_args!(
         "{}: wrote {}",
         stages::REPORT,
         folder.path(COMMUNITIES).display()
     ));
-    runner.results.discard(&id)
+    runner.results.discard(&id)?;
+    refusal.map_or(Ok(()), Err)
 }
 
 fn summarise(

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::fingerprint;
+use super::folder::{SETTINGS, STORE, is_job_folder};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::{input, store};
@@ -24,6 +25,14 @@ pub enum Source {
 
 impl Source {
     pub fn of(settings: &Settings) -> Result<Self> {
+        if let Some(job) = settings.inputs.iter().find(|path| is_job_folder(path)) {
+            return Err(Error::input(format!(
+                "{} is a job's folder; give {} to resume or repeat the job, or {} for its graph",
+                job.display(),
+                job.join(SETTINGS).display(),
+                job.join(STORE).display()
+            )));
+        }
         match (&settings.inputs[..], settings.inputs.iter().find(|path| store::is_store(path))) {
             ([], _) => Err(Error::input(match &settings.job_file {
                 Some(file) => format!("{} names no graph; add input = \"FILE\"", file.display()),

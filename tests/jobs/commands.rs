@@ -12,7 +12,10 @@ fn a_plan_counts_the_graph_and_writes_nothing() {
     let plan = sandbox.succeed("fastfp plan karate.txt").printing("The job fits.").stdout;
     assert_eq!(value_of(&plan, "graph"), "about 34 nodes, at most 78 edges");
     assert_eq!(value_of(&plan, "memory floor"), "33 MiB");
-    sandbox.succeed("fastfp plan karate.txt --memory 8MiB").printing("use --memory 33MiB");
+    sandbox
+        .run("fastfp plan karate.txt --memory 8MiB")
+        .with_status(2)
+        .printing("use --memory 33MiB");
     assert_eq!(files_in(&sandbox.path(".")).len(), 1);
 
     sandbox.succeed("fastfp run karate.txt");
@@ -33,6 +36,8 @@ fn a_sweep_shares_one_store_and_does_only_new_thresholds() {
         table.lines().skip(1).map(|row| row.split('\t').take(2).collect()).collect();
     assert_eq!(rows, [["3", "180"], ["8", "53"]]);
     assert!(sandbox.read("job/sweep.html").contains("<svg"));
+    sandbox.run("fastfp run job/job.toml").with_status(2).saying("`fastfp sweep job/job.toml`");
+    sandbox.run("fastfp export job csv").with_status(2).saying("holds a sweep");
     sandbox.succeed("fastfp sweep job/job.toml").saying("nothing to do");
     sandbox.succeed("fastfp verify job").printing("sweep's results are sound");
     sandbox.run("fastfp run karate.txt --out job").with_status(2).saying("holds a sweep");

@@ -103,3 +103,50 @@ fn a_newer_format_is_refused_by_name_and_kept() {
         assert_eq!(std::fs::read(sandbox.path(name)).unwrap(), bytes);
     }
 }
+
+#[test]
+fn a_refused_rerun_leaves_the_finished_job_as_it_was() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("fastfp run karate.txt --out job");
+    let settings = sandbox.read("job/job.toml");
+    sandbox.run("fastfp run karate.txt --out job --columns a,b").with_status(2);
+    assert_eq!(sandbox.read("job/job.toml"), settings);
+    sandbox.succeed("fastfp status job").printing("finished");
+    sandbox.succeed("fastfp verify job");
+}
+
+#[test]
+fn an_edited_job_file_is_kept() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("fastfp run karate.txt --out job");
+    let edited = sandbox.read("job/job.toml") + "# my note\n";
+    sandbox.write("job/job.toml", &edited);
+    sandbox.succeed("fastfp run karate.txt --out job --seed 2").saying("job-1.toml");
+    sandbox.succeed("fastfp run karate.txt --out job --seed 3");
+    assert_eq!(sandbox.read("job/job-1.toml"), edited);
+    assert!(!sandbox.path("job/job-2.toml").exists());
+}
+
+#[test]
+fn a_refused_export_costs_no_other_output() {
+    let sandbox = Sandbox::new();
+    sandbox.run("fastfp run karate.txt --out job --export subgraph-99").with_status(2);
+    assert_eq!(sandbox.summary("job")["nodes"], 34);
+    assert!(sandbox.path("job/report.html").exists());
+}
+
+#[test]
+fn a_job_folder_is_understood_and_tidied() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("fastfp run karate.txt --out job --export parquet");
+    sandbox.succeed("fastfp score job job/communities.tsv");
+    sandbox.run("fastfp score job job/membership.parquet").with_status(2).saying("is Parquet");
+    sandbox.run("fastfp run job").with_status(2).saying("job/job.toml");
+    sandbox.write("job/work/.export-killed/spill", "");
+    sandbox.succeed("fastfp export job csv");
+    assert!(!sandbox.path("job/work/.export-killed").exists());
+    sandbox.remove("job/work");
+    sandbox.remove("job/graph");
+    let log = sandbox.succeed("fastfp run job/job.toml").saying("job/communities.tsv").stderr;
+    assert!(!log.contains("warning"), "{log}");
+}

@@ -91,7 +91,10 @@ fn graphs_without_edges_have_a_result() {
 fn a_budget_below_the_floor_is_refused_with_one_that_does() {
     let sandbox = Sandbox::new();
     sandbox.write("path.txt", (0..100_000).map(|u| format!("{u} {}\n", u + 1)).collect::<String>());
-    sandbox.run("fastfp run path.txt --memory 1MiB").with_status(2).saying("too small");
+    sandbox
+        .run("fastfp run path.txt --memory 1MiB")
+        .with_status(2)
+        .saying("32 MiB plus 32 bytes a node");
     sandbox.run("fastfp run path.txt --memory 33MiB").with_status(2).saying("--memory 36MiB");
     sandbox.succeed("fastfp run path.txt --memory 36MiB --algorithm fastfp");
     assert!(sandbox.summary("out/path")["peak_memory_bytes"].as_u64().unwrap() <= 36 << 20);

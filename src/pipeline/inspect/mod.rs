@@ -19,6 +19,15 @@ pub use result::with_finished_job;
 pub use status::status;
 pub use verify::verify;
 
+/// The store of the job in `path`, or `path` itself if it is no job's folder.
+pub fn graph_at(path: &Path) -> Result<PathBuf> {
+    if !path.join(MANIFEST).exists() {
+        return Ok(path.to_owned());
+    }
+    let job = Job::open(path)?;
+    Ok(job.store_folder(&job.settings(&job.manifest.settings)?))
+}
+
 struct Job<'a> {
     root: &'a Path,
     manifest: Manifest,

@@ -6,7 +6,8 @@ use super::Job;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::pipeline::engine::{Engine, Stop, temporary_folder};
-use crate::pipeline::folder::{COMMUNITIES, WORK};
+use crate::pipeline::folder::{COMMUNITIES, EXPORT_SCRATCH, WORK, clear_abandoned_exports};
+use crate::pipeline::lock::Lock;
 use crate::pipeline::run::final_partition;
 use crate::pipeline::settings::Settings;
 use crate::pipeline::stages;
@@ -21,6 +22,13 @@ pub fn with_finished_job<T: Send>(
 ) -> Result<T> {
     let job = Job::open(root)?;
     let _lock = job.lock()?;
+    if job.settings(&job.manifest.settings)?.is_sweep() {
+        return Err(Error::input(format!(
+            "{} holds a sweep, which has no one partition to export; use `fastfp run` with \
+             --algorithm fastfp and the --threshold that you chose",
+            root.display()
+        )));
+    }
     let finished =
         job.manifest.finished.as_ref().filter(|last| last.outputs.contains_key(COMMUNITIES));
     let Some(finished) = finished else {
@@ -39,7 +47,10 @@ pub fn with_finished_job<T: Send>(
     Engine::drive(resources, stop, |engine| {
         engine.watch.begin_stage("export", Vec::new());
         // Spills can be large, and the system's temporary folder is often small or in memory.
-        let scratch = tempfile::tempdir_in(root.join(WORK)).or_else(|_| temporary_folder())?;
+        clear_abandoned_exports(root);
+        let scratch = tempfile::TempDir::with_prefix_in(EXPORT_SCRATCH, root.join(WORK))
+            .or_else(|_| temporary_folder())?;
+        let _in_use = Lock::exclusive(scratch.path(), root).ok();
         let context = engine.context(scratch.path(), store.info().nodes);
         engine.on_threads(store.info().nodes, || {
             let labels = &partition::canonical(job.results.array(&final_partition(&records).0.id)?);

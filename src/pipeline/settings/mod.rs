@@ -135,7 +135,8 @@ impl Settings {
 
     /// The job's folder, which by default is named after the job file or the first input.
     pub(crate) fn folder(&self) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| {
+        // Collecting the components drops the "." that a recorded job file's `out` ends in.
+        self.out.as_ref().map(|out| out.components().collect()).unwrap_or_else(|| {
             let named_after = self.job_file.as_ref().or(self.inputs.first());
             let name = named_after.and_then(|path| path.file_name()).unwrap_or_default();
             let name = name.to_string_lossy();

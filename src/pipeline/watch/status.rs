@@ -76,7 +76,7 @@ impl Status {
     pub(super) fn brief(&self) -> String {
         let done = (!self.task.is_empty())
             .then(|| self.share_done().map_or(self.amount(self.done), percent));
-        let stage = format!("{} {}", self.stage, done.unwrap_or_default());
+        let stage = format!("{} {}", self.stage, done.unwrap_or_default()).trim_end().to_owned();
         joined([Some(stage), self.left(), self.pace(), self.best(), Some(self.task.clone())])
     }
 
@@ -87,6 +87,7 @@ impl Status {
     fn amount(&self, units: u64) -> String {
         match self.unit.as_str() {
             "bytes" => figures::bytes(units),
+            "seconds" => format!("{} s", figures::count(units)),
             unit => format!("{} {unit}", figures::count(units)),
         }
     }
