@@ -6,6 +6,8 @@ use super::reach::Among;
 use super::{CommonNeighbours, Params};
 use crate::graph::{Lists, Node, NodeSet};
 
+const MOST_PROBES: usize = 256;
+
 pub struct Commons<'a> {
     pub lists: &'a Lists<'a>,
     pub hubs: &'a Hubs,
@@ -26,28 +28,26 @@ impl Commons<'_> {
             return (commons.len() <= most).then_some(commons);
         }
         // The threshold graph is not at hand, so both ends' partners are found anew: all of the
-        // first's, then the second's among those alone.
-        let (mut start, mut first_partners) = (0, Vec::new());
+        // first's, then the second's, among those alone if they are few.
+        let (mut start, mut first_partners, mut second_partners) = (0, Vec::new(), Vec::new());
+        let free = Among::Set(self.free, self.hubs);
         while start < graph.nodes() {
             first_partners.clear();
             scanner.centre_on(self.lists, ends[0]);
-            let end = self.partners(
-                scanner,
-                ends,
-                Among::Set(self.free, self.hubs),
-                start..Node::MAX,
-                &mut first_partners,
-            );
+            let end = self.partners(scanner, ends, free, start..Node::MAX, &mut first_partners);
             if !first_partners.is_empty() {
                 first_partners.sort_unstable();
                 scanner.centre_on(self.lists, ends[1]);
+                // Probing every list for many nodes costs more than a second scan.
+                let few = first_partners.len() <= MOST_PROBES;
+                let among = if few { Among::Sorted(&first_partners) } else { free };
                 while start < end.min(graph.nodes()) {
-                    start = self.partners(
-                        scanner,
-                        ends,
-                        Among::Sorted(&first_partners),
-                        start..end,
-                        &mut commons,
+                    second_partners.clear();
+                    start = self.partners(scanner, ends, among, start..end, &mut second_partners);
+                    commons.extend(
+                        second_partners
+                            .iter()
+                            .filter(|node| few || first_partners.binary_search(node).is_ok()),
                     );
                 }
             }

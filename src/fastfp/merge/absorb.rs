@@ -66,6 +66,20 @@ impl<'a> Absorber<'a> {
         }))
     }
 
+    /// Starts loading what the first steps of a coming community's turn will read.
+    pub fn prefetch(&mut self, lists: &Lists, community: u32) {
+        let first_member = self.members.get(community)[0];
+        for &node in lists
+            .peek(first_member, &mut self.buffer)
+            .iter()
+            .filter(|&&node| self.in_play.contains(node))
+            .take(8)
+        {
+            memory::prefetch(self.labels, node as usize);
+            lists.prefetch_place(node);
+        }
+    }
+
     /// Gives the next community its turn, and returns the list entries read.
     pub fn grow(&mut self, lists: &Lists, state: &mut State) -> u64 {
         let (own, members) = (state.next, self.members);

@@ -19,6 +19,7 @@ use crate::memory;
 
 /// List entries between two chances to checkpoint.
 const STEP_ARCS: u64 = 1 << 23;
+const PREFETCH_AHEAD: u32 = 16;
 
 /// `labels` number the communities in the peel's order, without gaps.
 pub fn merge(graph: &Graph, mut labels: Vec<u32>, context: &Context) -> Result<Vec<u32>> {
@@ -62,6 +63,10 @@ pub fn merge(graph: &Graph, mut labels: Vec<u32>, context: &Context) -> Result<V
         }
         let mut arcs = 0;
         while state.next < loaded_until && arcs < STEP_ARCS {
+            let coming = state.next.saturating_add(PREFETCH_AHEAD);
+            if coming < count && state.is_due(coming) {
+                absorber.prefetch(&lists, coming);
+            }
             if state.is_due(state.next) {
                 arcs += absorber.grow(&lists, &mut state);
             }
