@@ -1,9 +1,9 @@
 //! Folders that format version 1 wrote must always open.
 //!
-//! Until that version is released, write them anew after a change to any file's layout:
+//! The fixture is never replaced. It was written by this test, which a later version can copy:
 //!
 //! ```text
-//! cargo test --test jobs -- --ignored regenerate_format_v1
+//! cargo test --test jobs -- --ignored write_format_v1
 //! ```
 
 use std::fs;
@@ -46,12 +46,12 @@ fn each_stage_resumes_from_its_checkpoint() {
 
 #[test]
 #[ignore = "writes the fixture, when it is named"]
-fn regenerate_format_v1() {
-    // CI runs all ignored tests, and must not replace what it checks.
-    if !std::env::args().any(|argument| argument == "regenerate_format_v1") {
+fn write_format_v1() {
+    // Running all ignored tests is no request for this one.
+    if !std::env::args().any(|argument| argument == "write_format_v1") {
         return;
     }
-    let _ = fs::remove_dir_all(fixture());
+    assert!(!fixture().exists(), "a released fixture must stay as it is");
     // With the input inside the folder, no file holds a path of this machine.
     let finished = Sandbox::new();
     finished.succeed(&format!("{RUN} --out . --memory 64MiB"));
