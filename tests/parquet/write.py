@@ -23,9 +23,7 @@ def path_of(kind: Any) -> Any:
 def main() -> None:
     write("int64-snappy", pa.table(PATH))
     write("int32-plain", path_of(pa.int32()), compression="none", use_dictionary=False)
-    write(
-        "strings-zstd", path_of(pa.string()), compression="zstd", use_dictionary=False
-    )
+    write("strings-zstd", path_of(pa.string()), compression="zstd", use_dictionary=False)
     write("floats-gzip", path_of(pa.float64()), compression="gzip")
     write(
         "groups-v2-lz4",
@@ -50,9 +48,7 @@ def main() -> None:
             }
         ),
     )
-    frame = pd.DataFrame(
-        {"who": PATH["source"], "whom": PATH["target"]}, index=[7, 5, 9]
-    )
+    frame = pd.DataFrame({"who": PATH["source"], "whom": PATH["target"]}, index=[7, 5, 9])
     write("pandas-index", pa.Table.from_pandas(frame))
 
     names = pa.array(["Zoë", "a b", "Zoë"]).dictionary_encode()
