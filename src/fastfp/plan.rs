@@ -48,7 +48,8 @@ impl Plan {
             + most_in_step * STEP_BYTES_EACH
             + 8 * most_commons
             + 4 * nodes;
-        let left = spare.saturating_sub(others);
+        // Those are peaks that do not coincide, and without its hubs' lists the peel would crawl.
+        let left = spare.saturating_sub(others).max(spare / 4);
         let lookahead_pairs = if graph.list_bytes() <= left {
             0
         } else {

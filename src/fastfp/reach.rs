@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::hubs::Hubs;
-use crate::graph::{List, Lists, Node, NodeSet, positions};
+use crate::graph::{List, Lists, Node, NodeSet, Spare, positions};
 
 /// Probing a list for one node costs about as much as scanning this many of its entries.
 const PROBE_COST: usize = 24;
@@ -22,7 +22,7 @@ pub enum Among<'a> {
 /// Room for reading lists.
 #[derive(Default)]
 pub struct ListReader {
-    encoded: Vec<u8>,
+    encoded: Spare,
     decoded: Vec<Node>,
 }
 

@@ -3,7 +3,7 @@
 //! If the shards fit they are mapped, and loading costs nothing. Otherwise the caller says which
 //! lists it is about to use, by range or by set, and they are read in one forward pass. Any list can
 //! be asked for at any time, so a result never depends on what is loaded; one that is not loaded
-//! costs a read of its own, which the stage reports as `single_reads`.
+//! costs a read of its own, shared with those that closely follow it, which the stage reports as `single_reads`.
 
 use std::fs::File;
 use std::ops::{Deref, Range};
@@ -16,6 +16,7 @@ use super::cache::{Cache, Wanted};
 use super::codec::{List, PADDING};
 use super::index::{Graph, Shard, Source};
 use super::shard::read_at;
+use super::spare::Spare;
 use crate::context::Context;
 use crate::disk::read_failure;
 use crate::error::Result;
@@ -25,7 +26,7 @@ use crate::memory;
 /// about as much again when lists are not resident.
 #[derive(Default)]
 pub struct Buffer {
-    encoded: Vec<u8>,
+    encoded: Spare,
     decoded: Vec<Node>,
 }
 
@@ -161,7 +162,7 @@ impl<'a> Lists<'a> {
 
     /// The node's list undecoded, for reading by block. `spare` holds it if it is not loaded.
     #[inline(always)]
-    pub fn list<'b>(&'b self, node: Node, spare: &'b mut Vec<u8>) -> List<'b> {
+    pub fn list<'b>(&'b self, node: Node, spare: &'b mut Spare) -> List<'b> {
         let bytes = match self.loaded(node) {
             Some(bytes) => bytes,
             None => self.read_single(node, spare),
@@ -209,16 +210,19 @@ impl<'a> Lists<'a> {
     }
 
     #[cold]
-    fn read_single<'b>(&self, node: Node, spare: &'b mut Vec<u8>) -> &'b [u8] {
+    fn read_single<'b>(&self, node: Node, spare: &'b mut Spare) -> &'b [u8] {
         let span = self.graph.span(node);
-        spare.resize(span.len() + PADDING, 0);
-        if !span.is_empty() {
-            self.single_reads.fetch_add(1, Relaxed);
-            self.single_read_bytes.fetch_add(span.len() as u64, Relaxed);
-            let shard = &self.graph.shards[usize::from(self.graph.entries[node as usize].shard)];
-            shard.read(span.start, &mut spare[..span.len()]).unwrap_or_else(|error| error.raise());
+        if span.is_empty() {
+            return &[0; PADDING];
         }
-        spare
+        let number = self.graph.entries[node as usize].shard;
+        let fetched = spare.fetch(number, &self.graph.shards[usize::from(number)], span);
+        let (bytes, read) = fetched.unwrap_or_else(|error| error.raise());
+        if read > 0 {
+            self.single_reads.fetch_add(1, Relaxed);
+            self.single_read_bytes.fetch_add(read as u64, Relaxed);
+        }
+        bytes
     }
 }
 

@@ -11,6 +11,7 @@ mod intersect;
 mod lists;
 mod node_set;
 mod shard;
+mod spare;
 #[cfg(test)]
 mod tests;
 
@@ -23,6 +24,7 @@ pub use intersect::positions;
 pub use lists::{Buffer, Lists};
 pub use node_set::NodeSet;
 pub use shard::{ShardInfo, ShardWriter};
+pub use spare::Spare;
 
 /// Nodes are numbered from 0 in node order. `Node::MAX` is never a node.
 pub type Node = u32;

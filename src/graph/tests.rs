@@ -154,3 +154,17 @@ fn an_altered_shard_does_not_open() {
         );
     }
 }
+
+#[test]
+fn lists_that_are_not_loaded_are_read_together_in_rising_order() {
+    let small = SmallGraph { nodes: 3_000, edges: (1..3_000).map(|leaf| (0, leaf)).collect() };
+    let (graph, _folder) = small.on_disk(usize::MAX);
+    let counts = run_stage(0, |context| {
+        let (lists, mut buffer) = (graph.lists(context, 0)?, Buffer::default());
+        (1..3_000).for_each(|leaf| assert_eq!(lists.neighbours(leaf, &mut buffer), [0]));
+        assert_eq!(lists.neighbours(0, &mut buffer).len(), 2_999);
+        drop(lists);
+        Ok(context.tally().counts)
+    });
+    assert_eq!(counts["single_reads"], 3);
+}

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::labels::{sizes, totals};
 use crate::context::{Context, for_each_task};
 use crate::error::Result;
-use crate::graph::{Graph, Lists, Node};
+use crate::graph::{Graph, Lists, Node, Spare};
 use crate::memory::{self, MIB};
 
 /// A pass in node order gains nothing from holding more of the lists than this. It grows with the
@@ -109,7 +109,7 @@ fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result
                     counter.add_lower_neighbours(&lists, labels, node);
                 }
                 counter.settle(labels);
-                counter.encoded = Vec::new();
+                counter.encoded = Spare::default();
             },
         );
         first = loaded.end;
@@ -125,7 +125,7 @@ struct Counter {
     inner_edges: u64,
     /// A far end, and the near end's label.
     queued: Vec<(Node, u32)>,
-    encoded: Vec<u8>,
+    encoded: Spare,
     decoded: Vec<Node>,
 }
 

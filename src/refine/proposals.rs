@@ -10,7 +10,7 @@ use super::choice_avx2;
 use super::communities::{ALONE, Communities};
 use super::rule::Judge;
 use super::tally::Tally;
-use crate::graph::{Lists, Node};
+use crate::graph::{Lists, Node, Spare};
 use crate::memory;
 
 const GATHERED_ARCS: usize = 1024;
@@ -45,7 +45,7 @@ pub struct Proposer {
     /// For each node in hand, its own entry and then its neighbours'.
     labels: Vec<Label>,
     sizes: Vec<u32>,
-    spare: Vec<u8>,
+    spare: Spare,
 }
 
 impl Proposer {
