@@ -16,6 +16,9 @@ const LONGEST_GAP_READ: usize = 64 << 10;
 const READ_BYTES: usize = 256 << 10;
 /// Enough to keep a disk busy. Each holds one read.
 const READERS: usize = 4;
+/// The cache takes all that its stage has left. A limit on the data segment also counts what is
+/// reserved but untouched, such as stacks and the allocator's free space, so some is held back.
+const MOST_SLACK: u64 = 6 << 20;
 /// A set's lists are found through 32-bit offsets, one a list.
 const SLOT_BYTES: u64 = 4;
 
@@ -82,7 +85,9 @@ impl Cache {
     pub fn new(nodes: u32, memory: u64) -> Self {
         let groups = nodes.div_ceil(32) as usize;
         let reads = ((READERS * READ_BYTES) as u64).min(memory / 2);
-        let overhead = (groups * size_of::<Group>()) as u64 + NodeSet::bytes_for(nodes) + reads;
+        let slack = MOST_SLACK.min(memory.saturating_sub(2 << 20) / 2);
+        let overhead =
+            (groups * size_of::<Group>()) as u64 + NodeSet::bytes_for(nodes) + reads + slack;
         let arena = memory::zeroed(memory.saturating_sub(overhead) as usize + PADDING);
         Self { arena, groups: memory::zeroed(groups), held: Held::NOTHING }
     }
