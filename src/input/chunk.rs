@@ -23,6 +23,11 @@ pub(super) enum Content {
 }
 
 impl Chunk {
+    /// Whether one long row has made it larger than usual. Several such may not fit in memory.
+    pub fn is_oversize(&self) -> bool {
+        matches!(&self.content, Content::Rows { buffer, .. } if buffer.len() > CHUNK_BYTES)
+    }
+
     /// Fails with the earliest error known so far: see `Input::earliest_error`.
     pub fn parse(self, sink: &mut impl Sink) -> Result<()> {
         match self.content {

@@ -46,12 +46,9 @@ pub fn read_table(bytes: &[u8]) {
 }
 
 fn with_file(bytes: &[u8], read: impl FnOnce(&Path)) {
-    // The `parquet` crate may panic on damage. We catch that, but the fuzzer would abort first.
-    if !bytes.windows(4).any(|magic| magic == b"PAR1") {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, bytes).unwrap();
-        read(file.path());
-    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    read(file.path());
 }
 
 fn compare(paths: &[PathBuf], options: &Options) {

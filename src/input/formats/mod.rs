@@ -12,6 +12,8 @@ mod node_list;
 mod pajek;
 mod parquet;
 mod parquet_column;
+mod parquet_pages;
+mod quiet_panic;
 mod scanner;
 
 use std::sync::Arc;

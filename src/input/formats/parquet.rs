@@ -3,14 +3,14 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
-use super::parquet_column::{Cell, Column, Pages};
-use super::{Opened, Request, node_list};
+use super::parquet_column::{Cell, Column};
+use super::parquet_pages::Pages;
+use super::{Opened, Request, node_list, quiet_panic};
 use crate::error::{Error, Result};
 use crate::input::batch::{Batch, Batches};
 use crate::input::compression::check_memory;
@@ -124,14 +124,14 @@ fn guarded<T>(part: &Part, work: impl FnOnce() -> Result<T, ParquetError>) -> Re
             part.name()
         ))
     };
-    match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(Ok(value)) => Ok(value),
-        Ok(Err(ParquetError::External(cause))) => Err(match cause.downcast::<Error>() {
+    match quiet_panic::catch(work) {
+        Some(Ok(value)) => Ok(value),
+        Some(Err(ParquetError::External(cause))) => Err(match cause.downcast::<Error>() {
             Ok(ours) => *ours,
             Err(other) => unreadable(&other),
         }),
-        Ok(Err(cause)) => Err(unreadable(&cause)),
-        Err(_) => Err(unreadable(&"a page makes no sense")),
+        Some(Err(cause)) => Err(unreadable(&cause)),
+        None => Err(unreadable(&"a page makes no sense")),
     }
 }
 

@@ -1,22 +1,16 @@
-//! One column of a Parquet row group, as ids or numbers, within a memory allowance.
+//! One column of a Parquet row group, as ids or numbers.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
-use bytes::Bytes;
 use parquet::basic::ConvertedType;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::RowGroupMetaData;
-use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
 use parquet::schema::types::ColumnDescPtr;
 
+use super::parquet_pages::{ColumnPages, Pages};
 use crate::input::Id;
-use crate::input::compression::check_memory;
-use crate::input::files::Part;
 use crate::input::id::decimal;
 
 /// A dictionary can repeat one value in every row of a batch, so values must stay short.
@@ -95,7 +89,7 @@ pub struct Column {
 impl Column {
     pub fn open(pages: &Arc<Pages>, group: &RowGroupMetaData, column: usize) -> Result<Self> {
         let (chunk, rows) = (group.column(column), group.num_rows().try_into()?);
-        let pages = SerializedPageReader::new(pages.clone(), chunk, rows, None)?;
+        let pages = ColumnPages::open(pages, chunk, rows)?;
         let descriptor = chunk.column_descr_ptr();
         Ok(Self { reader: get_column_reader(descriptor.clone(), Box::new(pages)), descriptor })
     }
@@ -151,57 +145,4 @@ fn cells<T: DataType>(
         cells.push(value.map_or(Ok(Cell::Null), &convert)?);
     }
     Ok(cells)
-}
-
-/// The file as the page reader sees it. It refuses a page that is too large before it is loaded.
-pub struct Pages {
-    part: Part,
-    file: File,
-    columns: u64,
-    footer_bytes: u64,
-    memory: u64,
-}
-
-impl Pages {
-    pub fn new(part: &Part, file: File, columns: usize, footer_bytes: u64, memory: u64) -> Self {
-        Self { part: part.clone(), file, columns: columns as u64, footer_bytes, memory }
-    }
-}
-
-impl Length for Pages {
-    fn len(&self) -> u64 {
-        self.file.len()
-    }
-}
-
-impl ChunkReader for Pages {
-    type T = BufReader<File>;
-
-    /// The page reader calls this at each page's header.
-    fn get_read(&self, start: u64) -> Result<Self::T> {
-        let mut reader = self.file.get_read(start)?;
-        // Each column holds a dictionary and a page, and one more page is being decompressed.
-        let page = page_bytes(reader.fill_buf()?).unwrap_or(0);
-        let needed = self.footer_bytes + (2 * self.columns + 2) * page;
-        check_memory("its Parquet page size", needed, self.memory)
-            .map_err(|cause| ParquetError::External(Box::new(self.part.read_error(0, cause))))?;
-        Ok(reader)
-    }
-
-    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
-        if start.saturating_add(length as u64) > self.part.bytes.unwrap_or(0) {
-            return Err(ParquetError::EOF("a page lies beyond the end".to_owned()));
-        }
-        self.part.bytes_read.fetch_add(length as u64, Relaxed);
-        self.file.get_bytes(start, length)
-    }
-}
-
-/// The uncompressed size: the second field of a page header, in Thrift's compact encoding.
-fn page_bytes(header: &[u8]) -> Option<u64> {
-    const NEXT_FIELD_I32: u8 = 0x15;
-    let [NEXT_FIELD_I32, _page_type, NEXT_FIELD_I32, varint @ ..] = header else { return None };
-    let len = 1 + varint.iter().take(5).position(|byte| byte & 0x80 == 0)?;
-    let zigzag = varint[..len].iter().rfold(0, |value, byte| value << 7 | u64::from(byte & 0x7f));
-    Some(zigzag / 2)
 }

@@ -67,3 +67,20 @@ fn no_altered_byte_is_a_crash() {
         file[at] ^= 0x81;
     }
 }
+
+#[test]
+fn sizes_that_a_page_claims_are_not_allocated() {
+    const TWO_BILLION: [u8; 5] = [0xfe, 0xff, 0xff, 0xff, 0x0f];
+    const PAGE_SIZE_AT: usize = 7;
+    const DICTIONARY_VALUES_AT: usize = 12;
+    let claiming = |at: usize| {
+        let mut file = fs::read(path("int64-snappy")).unwrap();
+        file.splice(at..=at, TWO_BILLION);
+        file
+    };
+    refused(claiming(PAGE_SIZE_AT), &["page size", "raise --memory"]);
+    refused(claiming(DICTIONARY_VALUES_AT), &["short of values", "damaged"]);
+    let mut mistyped = claiming(PAGE_SIZE_AT);
+    mistyped[PAGE_SIZE_AT - 1] += 1;
+    refused(mistyped, &["no header", "damaged"]);
+}
