@@ -23,6 +23,8 @@ mod error;
 
 mod memory;
 
+mod split_mix;
+
 mod disk;
 
 mod context;

@@ -131,10 +131,10 @@ impl Scratch {
     }
 
     fn open_checked(&self) -> Result<Option<(Reader, Spills, u64)>> {
-        let path = self.folder.join(CHECKPOINT_FILE);
-        if !path.exists() {
+        if !self.has_checkpoint() {
             return Ok(None);
         }
+        let path = self.folder.join(CHECKPOINT_FILE);
         Reader::verify(&path, CHECKPOINT)?;
         let mut reader = Reader::open(&path, CHECKPOINT)?;
         let (live, bytes_spilled): (Spills, u64) = reader.get_json()?;

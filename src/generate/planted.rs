@@ -37,7 +37,7 @@ impl Planted {
         let (nodes, size) = (self.nodes(), u64::from(self.size));
         let between = self.between.unwrap_or((2.0 / nodes as f64).min(1.0));
         list.title(format_args!("{} planted communities of {size} nodes", self.communities))?;
-        let random = &mut SplitMix(self.seed);
+        let random = &mut SplitMix::new(self.seed);
         for u in 0..nodes {
             let end = (u / size + 1) * size;
             for_some(u + 1..end, self.inside, random, |v| list.edge(u, v))?;

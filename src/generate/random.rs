@@ -1,14 +1,21 @@
 //! Random numbers that never change, since the stand-ins are known by their checksums.
 
-pub struct SplitMix(pub u64);
+use crate::split_mix;
+
+pub struct SplitMix {
+    seed: u64,
+    drawn: u64,
+}
 
 impl SplitMix {
+    pub fn new(seed: u64) -> Self {
+        Self { seed, drawn: 0 }
+    }
+
     /// A draw from [0, 1).
     pub fn unit(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ (z >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+        self.drawn += 1;
+        (split_mix::output(self.seed, self.drawn - 1) >> 11) as f64 / (1u64 << 53) as f64
     }
 }
 

@@ -64,7 +64,7 @@ impl Shape {
         /// A prime that scatters the popular nodes over all ids.
         const SCATTER: u64 = 2_654_435_761;
         list.title(format_args!("Synthetic stand-in for {} at scale {scale}", self.name))?;
-        let random = &mut SplitMix(seed);
+        let random = &mut SplitMix::new(seed);
         let (nodes, top) = ((self.nodes * scale) as u64, self.flat_top * scale);
         let ranks = PowerLaw::new(top, top + nodes as f64, self.skew);
         let popular = |random: &mut SplitMix| (ranks.draw(random) - top) as u64 * SCATTER % nodes;

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::split_mix;
+
 /// 64 random bits, from which any number of further draws derive.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Draw(pub u64);
@@ -12,11 +14,7 @@ impl Draw {
     /// An independent draw for each `index`, by SplitMix64.
     #[inline(always)]
     pub fn at(self, index: impl Into<u64>) -> Self {
-        let z =
-            self.0.wrapping_add(index.into().wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        Self(z ^ (z >> 31))
+        Self(split_mix::output(self.0, index.into()))
     }
 
     /// Uniform in `[0, 1)`.

@@ -181,21 +181,28 @@ impl Ran {
     }
 }
 
-/// SplitMix64.
-pub struct Random(pub u64);
+#[path = "../../src/split_mix.rs"]
+mod split_mix;
+
+pub struct Random {
+    seed: u64,
+    drawn: u64,
+}
 
 impl Random {
+    pub fn new(seed: u64) -> Self {
+        Self { seed, drawn: 0 }
+    }
+
     pub fn below(&mut self, limit: u64) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (mixed ^ (mixed >> 31)) % limit
+        self.drawn += 1;
+        split_mix::output(self.seed, self.drawn - 1) % limit
     }
 }
 
 /// An edge list with overlapping dense groups, some hubs and some noise.
 pub fn social_graph(nodes: u64) -> String {
-    let (mut random, mut text) = (Random(nodes), String::new());
+    let (mut random, mut text) = (Random::new(nodes), String::new());
     for node in 0..nodes {
         let near = [(); 4].map(|()| node / 8 * 8 + random.below(10));
         let reach = 1 + random.below(nodes);

@@ -67,7 +67,7 @@ fn an_exporting_job_resumes_from_every_failed_commit_point() {
 fn seeded_corruptions_are_found_and_end_in_the_same_bytes() {
     let wanted =
         std::env::var("FASTFP_TEST_CORRUPTIONS").map_or(40, |count| count.parse().unwrap());
-    let (sandbox, mut random) = (Sandbox::new(), Random(11));
+    let (sandbox, mut random) = (Sandbox::new(), Random::new(11));
     let run = format!("{RUN} --spill full --out job");
     sandbox.succeed(&run);
     let expected = sandbox.communities("job");

@@ -39,7 +39,7 @@ fn fastfp_on_karate_gives_the_papers_figure_and_every_output() {
 
 #[test]
 fn line_order_direction_budget_and_threads_change_nothing() {
-    let (sandbox, text, mut random) = (Sandbox::new(), social_graph(3000), Random(1));
+    let (sandbox, text, mut random) = (Sandbox::new(), social_graph(3000), Random::new(1));
     let mut lines: Vec<_> = text.lines().map(|line| line.split_once('\t').unwrap()).collect();
     lines.sort_by_cached_key(|_| random.below(u64::MAX));
     sandbox.write("a.txt", &text);

@@ -94,7 +94,7 @@ fn a_signal_ends_a_job_that_waits_on_a_pipe() {
 #[test]
 fn kills_at_seeded_moments_end_in_the_same_bytes() {
     let wanted = std::env::var("FASTFP_TEST_KILLS").map_or(12, |count| count.parse().unwrap());
-    let (sandbox, mut random) = (Sandbox::new(), Random(7));
+    let (sandbox, mut random) = (Sandbox::new(), Random::new(7));
     sandbox.write("g.txt", social_graph(10_000));
     let run = "fastfp run g.txt --bound --effort 0.2 --checkpoint-every 5ms";
     let started = Instant::now();
