@@ -58,9 +58,19 @@ impl Admission {
         self.waiting.len()
     }
 
-    /// The waiting nodes, next first.
-    pub fn upcoming(&self) -> impl Iterator<Item = Node> + Clone + '_ {
-        self.waiting.iter().rev().copied()
+    /// Gives the nodes that come before the last `left` the highest bound, so that they go by
+    /// falling node. Nodes that are close in that order tend to read the same lists.
+    pub fn begin_round(&mut self, left: usize) {
+        if let Some(&[highest, _]) = self.levels.last().filter(|_| left < self.waiting.len()) {
+            self.waiting[left..].par_sort_unstable();
+            self.levels.retain(|level| (level[1] as usize) < left);
+            self.levels.push([highest, left as u32]);
+        }
+    }
+
+    /// The waiting nodes but for the last `left`, next first.
+    pub fn upcoming(&self, left: usize) -> impl Iterator<Item = Node> + Clone + '_ {
+        self.waiting[left..].iter().rev().copied()
     }
 
     /// Removes the next node if it passes the test.

@@ -5,8 +5,9 @@
 //! Finding them takes the start of each list instead of all of it.
 
 use super::hubs::Hubs;
-use super::reach::{ListReader, Reach, look_up};
-use crate::graph::{Lists, Node, NodeSet};
+use super::reach::{Reach, look_up};
+use super::shortlists::Shortlist;
+use crate::graph::{Buffer, Lists, Node, NodeSet};
 
 /// With a shorter list among its neighbours', a centre has few covers, and few ties.
 const SHORTEST_LIST: u32 = 512;
@@ -14,13 +15,42 @@ const CANDIDATES_AT_ONCE: usize = 64;
 
 #[derive(Default)]
 pub struct Covers {
-    reader: ListReader,
+    buffer: Buffer,
+    head: Head,
     candidates: Vec<Node>,
     survivors: Vec<Node>,
     found: Vec<Node>,
 }
 
+/// The start of a shortlist, for a hub that has none. Its members of the set may begin far into its
+/// list, and each of its neighbours would read up to there.
+#[derive(Default)]
+struct Head {
+    hub: Option<Node>,
+    members: Vec<Node>,
+    /// Where the rest of the list starts.
+    end: Node,
+}
+
+impl Head {
+    fn turn_to(&mut self, hub: Node, lists: &Lists, set: &NodeSet, buffer: &mut Buffer) {
+        if self.hub.replace(hub) != Some(hub) {
+            self.members.clear();
+            lists.visit_range(hub, 0..Node::MAX, buffer, |piece| {
+                set.select(piece, &mut self.members);
+                self.end = piece[piece.len() - 1] + 1;
+                self.members.len() < SHORTEST_LIST as usize
+            });
+        }
+    }
+}
+
 impl Covers {
+    /// Call it when the set has changed.
+    pub fn forget(&mut self) {
+        self.head.hub = None;
+    }
+
     /// The centre's first `count` covers that are in `set` and `allowed`, if it has so many.
     pub fn first(
         &mut self,
@@ -31,18 +61,19 @@ impl Covers {
         count: usize,
         allowed: impl Fn(Node) -> bool,
     ) -> Option<&[Node]> {
-        let Reach { around, reader, work, .. } = reach;
+        let Reach { around, buffer, work, .. } = reach;
         let degree = |&node: &Node| lists.graph().degree(node);
         if around.len() < 2 || around.iter().any(|node| degree(node) < SHORTEST_LIST) {
             return None;
         }
-        let shortlist = |node: &Node| hubs.shortlist_of(*node, degree(node));
+        let shortlist = |node: &Node| hubs.shortlist_of(*node, degree(node), 0..Node::MAX);
         let base = *around
             .iter()
-            .min_by_key(|node| shortlist(node).map_or(degree(node) as usize, <[Node]>::len))?;
-        let Self { candidates, survivors, found, .. } = self;
+            .min_by_key(|node| shortlist(node).map_or(degree(node) as usize, Shortlist::len))?;
+        let Self { head, candidates, survivors, found, .. } = self;
         found.clear();
-        let mut try_piece = |piece: &[Node]| {
+        // Returns false once `found` has `enough`.
+        let mut try_piece = |piece: &[Node], found: &mut Vec<Node>, enough: usize| {
             piece.chunks(CANDIDATES_AT_ONCE).all(|chunk| {
                 *work += chunk.len() as u64;
                 candidates.clear();
@@ -53,19 +84,59 @@ impl Covers {
                         break;
                     }
                     survivors.clear();
-                    reader.find(lists, via, candidates, survivors);
+                    lists.find(via, candidates, buffer, survivors);
                     look_up(survivors, candidates);
                     std::mem::swap(candidates, survivors);
                     *work += CANDIDATES_AT_ONCE as u64;
                 }
                 found.extend_from_slice(candidates);
-                found.len() < count
+                found.len() < enough
             })
         };
-        match shortlist(&base) {
-            Some(nodes) => _ = try_piece(nodes),
-            None => self.reader.visit(lists, base, try_piece),
+        if let Some(Shortlist(parts)) = shortlist(&base) {
+            for part in parts {
+                try_piece(part, found, found.len() + count);
+            }
+            found.sort_unstable();
+        } else {
+            head.turn_to(base, lists, set, &mut self.buffer);
+            if try_piece(&head.members, found, count) {
+                let rest = head.end..Node::MAX;
+                lists.visit_range(base, rest, &mut self.buffer, |piece| {
+                    try_piece(piece, found, count)
+                });
+            }
         }
         self.found.get(..count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Graph;
+    use crate::testing::run_stage;
+
+    #[test]
+    fn a_hub_without_a_shortlist_is_read_up_to_its_first_members_only_once() {
+        const NODES: Node = 20_000;
+        let graph = Graph::from_edges(NODES, (2..NODES).flat_map(|twin| [(0, twin), (1, twin)]));
+        run_stage(0, |context| {
+            let mut lists = graph.lists(context, 0)?;
+            let hubs = Hubs::find(&mut lists, 0)?;
+            let (mut covers, mut reach) = (Covers::default(), Reach::default());
+            let mut set = NodeSet::empty(NODES);
+            // The last centre's covers lie beyond what is remembered.
+            for (first_member, centre) in [(15_000, 15_000), (10_000, 10_000), (10_000, 19_000)] {
+                (first_member..NODES).for_each(|node| set.insert(node));
+                covers.forget();
+                reach.centre_on(&lists, centre);
+                reach.work = 0;
+                let found = covers.first(&lists, &hubs, &set, &mut reach, 3, |node| node > centre);
+                assert_eq!(found, Some(&[centre + 1, centre + 2, centre + 3][..]));
+                assert!(reach.work < u64::from(centre - first_member) + 500);
+            }
+            Ok(())
+        });
     }
 }

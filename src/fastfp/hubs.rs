@@ -1,47 +1,45 @@
 //! What is worth working out once about the few nodes that most two-edge paths run through:
-//! which of them are adjacent, and, for a batch, which of their neighbours can be partners.
+//! which of them are adjacent, and their shortlists.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::shortlists::{Shortlist, Shortlists, Stretch};
 use crate::error::Result;
 use crate::graph::{Buffer, Graph, Lists, Node, NodeSet};
-use crate::memory;
 
+/// Lists are prefetched so many at a time, which lets the misses on the way to them overlap.
+pub const BURST: usize = 32;
 /// Shorter lists are read about as fast as they are looked up here.
 const LEAST_DEGREE: u32 = 64;
 /// Their adjacency matrix takes 2 MiB.
 const MOST_IN_MATRIX: usize = 4096;
-/// A shortlist pays once a batch is expected to use it this often.
-const LEAST_USES: u64 = 2;
+/// With its rank and the bounds of its shortlist.
+const BYTES_EACH: u64 = 32 + Shortlists::BYTES_EACH;
 
 pub struct Hubs {
     /// By falling degree. A hub's place here is its rank.
     nodes: Vec<Node>,
     ranks: FxHashMap<Node, u32>,
-    least_degree: u32,
     in_matrix: usize,
     matrix: Vec<u64>,
-    /// Each hub has room for all its neighbours, from its start.
-    shortlists: Vec<Node>,
-    starts: Vec<usize>,
-    /// For the first hubs, the length of the shortlist, if it was made.
-    lengths: Vec<Option<u32>>,
+    shortlists: Shortlists,
 }
 
 impl Hubs {
     /// Takes as many of the largest hubs as `memory` holds.
     pub fn find(lists: &mut Lists, memory: u64) -> Result<Self> {
         let graph = lists.graph();
-        let nodes = largest(graph, memory - memory / 4);
+        let matrix_bytes = (memory / 4).min((MOST_IN_MATRIX * MOST_IN_MATRIX / 8) as u64);
+        let most_listed = ((memory - matrix_bytes) * 3 / 4 / 4).min(u32::MAX.into());
+        let nodes =
+            largest(graph, ((memory - matrix_bytes) / 4 / BYTES_EACH) as usize, most_listed);
         let ranks: FxHashMap<Node, u32> = nodes.iter().copied().zip(0..).collect();
-        let mut starts = vec![0];
-        nodes
-            .iter()
-            .for_each(|&hub| starts.push(starts[starts.len() - 1] + graph.degree(hub) as usize));
 
-        let mut wanted = lists.wanted();
-        let most_in_matrix = MOST_IN_MATRIX.min((memory * 2).isqrt() as usize);
+        let wanted = lists.wanted();
+        let most_in_matrix = (8 * matrix_bytes).isqrt() as usize;
         let in_matrix =
             nodes.iter().take(most_in_matrix).take_while(|&&hub| wanted.add(hub)).count();
         lists.load(&wanted)?;
@@ -60,18 +58,9 @@ impl Hubs {
             },
         );
 
-        let least_degree = nodes.last().map_or(u32::MAX, |&hub| graph.degree(hub));
-        let shortlists = memory::zeroed(starts[nodes.len()]);
-        Ok(Self {
-            nodes,
-            ranks,
-            least_degree,
-            in_matrix,
-            matrix,
-            shortlists,
-            starts,
-            lengths: Vec::new(),
-        })
+        let arcs: u64 = nodes.iter().map(|&hub| u64::from(graph.degree(hub))).sum();
+        let shortlists = Shortlists::new(most_listed.min(arcs) as u32);
+        Ok(Self { nodes, ranks, in_matrix, matrix, shortlists })
     }
 
     /// Whether two nodes are adjacent, if that is known.
@@ -84,65 +73,58 @@ impl Hubs {
         Some(self.matrix[row * self.in_matrix.div_ceil(64) + column / 64] >> (column % 64) & 1 != 0)
     }
 
-    /// Lists the neighbours that are `among` for the hubs that scans from `centres` will use often.
+    /// Makes the shortlists that scans from `centres` will use often.
     pub fn shortlist(
         &mut self,
         lists: &Lists,
         among: &NodeSet,
+        stretch: Option<Stretch>,
         centres: impl Iterator<Item = Node>,
     ) {
-        let graph = lists.graph();
-        let batch_arcs: u64 = centres.map(|centre| u64::from(graph.degree(centre))).sum();
-        let least_degree = LEAST_USES * 2 * graph.edges() / batch_arcs.max(1);
-        let count = self.nodes.partition_point(|&hub| u64::from(graph.degree(hub)) >= least_degree);
-        let mut rest = &mut self.shortlists[..];
-        let rooms = self.starts[..=count]
-            .windows(2)
-            .map(|ends| rest.split_off_mut(..ends[1] - ends[0]).expect("each hub has its room"));
-        let rooms: Vec<&mut [Node]> = rooms.collect();
-        let fill = |(buffer, found): &mut (Buffer, Vec<Node>),
-                    (room, &hub): (&mut [Node], &Node)| {
-            let mut length = 0;
-            lists.is_loaded(hub).then(|| {
-                lists.visit_neighbours(hub, buffer, |piece| {
-                    found.clear();
-                    among.select(piece, found);
-                    room[length..][..found.len()].copy_from_slice(found);
-                    length += found.len();
-                });
-                length as u32
-            })
-        };
-        rooms
-            .into_par_iter()
-            .zip(&self.nodes)
-            .map_init(Default::default, fill)
-            .collect_into_vec(&mut self.lengths);
+        let arcs = centres.map(|centre| u64::from(lists.graph().degree(centre))).sum();
+        self.shortlists.fill(lists, &self.nodes, among, stretch, arcs);
     }
 
-    /// The node's part of the last [`shortlist`](Self::shortlist), if it has one.
+    /// The stretch's nodes from `first` on have been admitted.
+    pub fn admit_from(&mut self, first: Node) {
+        self.shortlists.first_admitted = first;
+    }
+
+    /// The part of the node's shortlist that lies in `range`, if it has one.
     #[inline]
-    pub fn shortlist_of(&self, node: Node, degree: u32) -> Option<&[Node]> {
-        if degree < self.least_degree {
+    pub fn shortlist_of(
+        &self,
+        node: Node,
+        degree: u32,
+        range: Range<Node>,
+    ) -> Option<Shortlist<'_>> {
+        if degree < self.shortlists.least_degree {
             return None;
         }
-        let rank = *self.ranks.get(&node)? as usize;
-        let length = (*self.lengths.get(rank)?)?;
-        Some(&self.shortlists[self.starts[rank]..][..length as usize])
+        self.shortlists.get(*self.ranks.get(&node)?, range)
+    }
+
+    /// Starts loading the shortlists of the first `nodes` into the processor's cache.
+    #[inline]
+    pub fn prefetch_shortlists(&self, graph: &Graph, nodes: &[Node]) {
+        // With the hubs picked out first, no branch stands between their cache misses.
+        let (mut hubs, mut count) = ([0; BURST], 0);
+        for &node in nodes.iter().take(BURST) {
+            hubs[count] = node;
+            count += usize::from(graph.degree(node) >= self.shortlists.least_degree);
+        }
+        let ranks = hubs[..count].iter().filter_map(|hub| self.ranks.get(hub));
+        ranks.for_each(|&rank| self.shortlists.prefetch(rank));
     }
 }
 
-fn largest(graph: &Graph, mut memory: u64) -> Vec<Node> {
-    const BYTES_EACH: u64 = 64;
+/// The `most` largest hubs that have no more than `most_degree` neighbours, by falling degree.
+fn largest(graph: &Graph, most: usize, most_degree: u64) -> Vec<Node> {
+    let degrees = u64::from(LEAST_DEGREE)..=most_degree;
     let mut nodes: Vec<Node> =
-        (0..graph.nodes()).filter(|&node| graph.degree(node) >= LEAST_DEGREE).collect();
-    nodes.sort_unstable_by_key(|&node| (std::cmp::Reverse(graph.degree(node)), node));
-    nodes.retain(|&hub| {
-        memory
-            .checked_sub(BYTES_EACH + 4 * u64::from(graph.degree(hub)))
-            .map(|left| memory = left)
-            .is_some()
-    });
+        (0..graph.nodes()).filter(|&node| degrees.contains(&graph.degree(node).into())).collect();
+    nodes.par_sort_unstable_by_key(|&node| (std::cmp::Reverse(graph.degree(node)), node));
+    nodes.truncate(most);
     nodes.shrink_to_fit();
     nodes
 }

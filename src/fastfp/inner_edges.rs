@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::reach::ListReader;
-use crate::graph::{Lists, Node};
+use crate::graph::{Buffer, Lists, Node};
 
 /// A non-zero word of a bitset.
 #[derive(Clone, Copy)]
@@ -40,7 +39,7 @@ impl InnerEdges {
     pub fn count(
         &mut self,
         lists: &Lists,
-        reader: &mut ListReader,
+        buffer: &mut Buffer,
         around: &[Node],
         positions: &[u32],
     ) -> u64 {
@@ -54,18 +53,18 @@ impl InnerEdges {
             return unsafe {
                 with_popcnt(
                     #[inline(always)]
-                    || self.count_on_any_processor(lists, reader, around, positions),
+                    || self.count_on_any_processor(lists, buffer, around, positions),
                 )
             };
         }
-        self.count_on_any_processor(lists, reader, around, positions)
+        self.count_on_any_processor(lists, buffer, around, positions)
     }
 
     #[inline(always)]
     fn count_on_any_processor(
         &mut self,
         lists: &Lists,
-        reader: &mut ListReader,
+        buffer: &mut Buffer,
         around: &[Node],
         positions: &[u32],
     ) -> u64 {
@@ -83,7 +82,7 @@ impl InnerEdges {
             let known = self.rows.get(position as usize).filter(|&row| *row != UNKNOWN).cloned();
             let row = known
                 .clone()
-                .unwrap_or_else(|| self.append_row(lists, reader, around, position as usize));
+                .unwrap_or_else(|| self.append_row(lists, buffer, around, position as usize));
             for word in &self.words[row.start as usize..row.end as usize] {
                 edges += u64::from((word.bits & self.chosen[word.at as usize]).count_ones());
             }
@@ -102,13 +101,13 @@ impl InnerEdges {
     fn append_row(
         &mut self,
         lists: &Lists,
-        reader: &mut ListReader,
+        buffer: &mut Buffer,
         around: &[Node],
         position: usize,
     ) -> Range<u32> {
         let start = self.words.len();
         self.found.clear();
-        reader.find(lists, around[position], &around[position + 1..], &mut self.found);
+        lists.find(around[position], &around[position + 1..], buffer, &mut self.found);
         let later = |found: u32| found + position as u32 + 1;
         self.words.extend(self.found.chunk_by(|&a, &b| later(a) / 64 == later(b) / 64).map(
             |same_word| Word {

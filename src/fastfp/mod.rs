@@ -8,6 +8,7 @@ mod covers;
 mod hubs;
 mod inner_edges;
 mod lookahead;
+mod marks;
 mod merge;
 mod neighbourhoods;
 mod pair;
@@ -17,6 +18,7 @@ mod plan;
 mod queue;
 mod reach;
 mod run;
+mod shortlists;
 mod state;
 #[cfg(test)]
 mod tests;

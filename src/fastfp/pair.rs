@@ -68,9 +68,9 @@ impl Pair {
     /// Whether the peel must still look at it, given which nodes are free.
     #[inline]
     pub fn matters(self, is_free: impl Fn(Node) -> bool) -> bool {
-        match self.unfinished() {
-            Some(unfinished) => is_free(unfinished.node),
-            None => is_free(self.ends()[0]) & is_free(self.ends()[1]),
-        }
+        // A marked pair stands for its unfinished end alone. Branches would keep the lookups apart.
+        let ([u, v], mark) = (self.ends(), self.0 as u8);
+        let (ignores_u, ignores_v) = (mark & 1 == 1, (mark != 0) & (mark & 1 == 0));
+        (is_free(u) | ignores_u) & (is_free(v) | ignores_v)
     }
 }

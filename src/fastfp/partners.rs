@@ -8,9 +8,9 @@ use std::ops::Range;
 use super::covers::Covers;
 use super::hubs::Hubs;
 use super::inner_edges::InnerEdges;
-use super::reach::{Among, Reach, look_up, within};
+use super::reach::{Among, Reach, look_up};
 use super::weed::Weeder;
-use crate::graph::{Buffer, Lists, Node, NodeSet};
+use crate::graph::{Buffer, Lists, Node, NodeSet, within};
 
 /// A node whose pair with the centre weighs at least 3.
 #[derive(Clone, Copy)]
@@ -82,25 +82,18 @@ impl Scanner {
         }
     }
 
+    /// Call it before scans among another set, or one that has changed.
+    pub fn forget_set(&mut self) {
+        self.covers.forget();
+    }
+
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.reach.work)
     }
 
-    /// Hides the two cache misses between a centre and its neighbours' lists, one centre each.
-    pub fn prefetch(&mut self, lists: &Lists, next: Option<Node>, after_next: Option<Node>) {
-        if let Some(centre) = after_next {
-            lists
-                .peek(centre, &mut self.peeked)
-                .iter()
-                .for_each(|&node| lists.prefetch_place(node));
-        }
-        if let Some(centre) = next {
-            lists
-                .peek(centre, &mut self.peeked)
-                .iter()
-                .take(16)
-                .for_each(|&node| lists.prefetch(node));
-        }
+    /// Starts loading the places of a coming centre's neighbours.
+    pub fn prefetch(&mut self, lists: &Lists, centre: Node) {
+        lists.peek(centre, &mut self.peeked).iter().for_each(|&node| lists.prefetch_place(node));
     }
 
     pub fn centre_on(&mut self, lists: &Lists, centre: Node) {
@@ -112,7 +105,7 @@ impl Scanner {
     /// Appends the centre's neighbours that `other` shares.
     pub fn shared_with(&mut self, lists: &Lists, other: Node, out: &mut Vec<Node>) {
         let start = out.len();
-        self.reach.reader.find(lists, other, &self.reach.around, out);
+        lists.find(other, &self.reach.around, &mut self.reach.buffer, out);
         look_up(&mut out[start..], &self.reach.around);
     }
 
@@ -126,12 +119,12 @@ impl Scanner {
         allowed: impl Fn(Node) -> bool,
     ) -> Option<(&[Node], u64)> {
         let covers = self.covers.first(lists, hubs, set, &mut self.reach, count, allowed)?;
-        let Reach { around, reader, .. } = &mut self.reach;
+        let Reach { around, buffer, .. } = &mut self.reach;
         self.common.clear();
         self.common.extend(0..around.len() as u32);
         Some((
             covers,
-            2 * around.len() as u64 + self.inner_edges.count(lists, reader, around, &self.common),
+            2 * around.len() as u64 + self.inner_edges.count(lists, buffer, around, &self.common),
         ))
     }
 
@@ -188,7 +181,12 @@ impl Scanner {
             return Ok(());
         }
         self.weeder.weed(far_ends, vias, within(around, range.clone()), self.most_paths * 8);
-        self.weeder.retain(far_ends, vias, allowed);
+        match among.unchecked() {
+            Some(set) => {
+                self.weeder.retain(far_ends, vias, |node| allowed(node) & set.contains(node))
+            }
+            None => self.weeder.retain(far_ends, vias, allowed),
+        }
         self.group(range)
     }
 
@@ -197,7 +195,7 @@ impl Scanner {
         self.seen.clear();
         if allowed(node) {
             self.common.clear();
-            self.reach.reader.find(lists, node, &self.reach.around, &mut self.common);
+            lists.find(node, &self.reach.around, &mut self.reach.buffer, &mut self.common);
             let (common, adjacent) =
                 (self.common.len() as u32, self.reach.around.binary_search(&node).is_ok());
             self.seen.push(Partner { node, common, adjacent, end: common });
@@ -267,7 +265,7 @@ impl Scanner {
         }
         self.reach.work += positions.len() as u64 * (4 + positions.len() as u64 / 64);
         partner.lightest()
-            + self.inner_edges.count(lists, &mut self.reach.reader, &self.reach.around, positions)
+            + self.inner_edges.count(lists, &mut self.reach.buffer, &self.reach.around, positions)
     }
 
     fn lay_out_common(&mut self) {

@@ -6,8 +6,6 @@
 
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use super::admission::Admission;
 use super::hubs::Hubs;
 use super::lookahead::Lookahead;
@@ -18,11 +16,11 @@ use super::queue::PairQueue;
 use super::run::Place;
 use super::state::State;
 use super::weigh::{Task, Weighing};
-use super::window::{Claims, Window};
+use super::window::Window;
 use super::{CommonNeighbours, Params, Spill};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::{Graph, Lists, Node, NodeSet};
+use crate::graph::{Graph, Lists, Node, NodeSet, SharedNodeSet};
 
 /// List entries that a thread gets through in a few tenths of a second.
 const STEP_WORK: u64 = 1 << 27;
@@ -41,7 +39,7 @@ pub fn peel(
     if params.spill == Spill::Full {
         peeler.weigh_all()?;
     }
-    context.progress().begin("peeling", "nodes", 0, Some(peeler.state.to_admit));
+    peeler.begin_progress("peeling");
     while peeler.step()? {
         peeler.checkpoint()?;
     }
@@ -82,10 +80,12 @@ struct Peeler<'a> {
     lookahead: Lookahead,
     hubs: Hubs,
     scanners: Vec<Scanner>,
+    /// The nodes of the stretch: the part of a round that one load and its shortlists serve.
     newcomers: NodeSet,
-    claims: Claims,
+    claims: SharedNodeSet,
     /// Admissions go on without a peel while more than this many nodes wait.
     round_end: usize,
+    stretch_end: usize,
     batch_nodes: usize,
     window_pairs: usize,
     last_communities: usize,
@@ -121,8 +121,9 @@ impl<'a> Peeler<'a> {
             lookahead: Lookahead::new(plan.lookahead_pairs),
             scanners: (0..plan.workers).map(|_| Scanner::new(plan.most_paths)).collect(),
             newcomers: NodeSet::empty(graph.nodes()),
-            claims: Claims::new(graph.nodes()),
+            claims: SharedNodeSet::empty(graph.nodes()),
             round_end: usize::MAX,
+            stretch_end: usize::MAX,
             batch_nodes: 2 * plan.workers,
             window_pairs: SMALLEST_WINDOW,
             last_communities: 0,
@@ -131,8 +132,24 @@ impl<'a> Peeler<'a> {
         })
     }
 
+    /// Hubs come first and take far longer than the rest, so nodes count by their degrees.
+    fn begin_progress(&self, task: &'static str) {
+        let graph = self.lists.graph();
+        let waiting: u64 =
+            self.state.admission.upcoming(0).map(|node| u64::from(graph.degree(node))).sum();
+        let all = 2 * graph.edges();
+        self.context.progress().begin(task, "edge ends", all - waiting, Some(all));
+    }
+
+    /// Removes the next waiting node if it passes the test.
+    fn pop_waiting_if(&mut self, test: impl FnOnce(&NodeSet, Node) -> bool) -> Option<Node> {
+        let State { communities, admission, .. } = &mut self.state;
+        let node = admission.pop_if(|node| test(&communities.free, node))?;
+        self.context.progress().advance(self.lists.graph().degree(node).into());
+        Some(node)
+    }
+
     fn checkpoint(&mut self) -> Result<()> {
-        self.context.progress().set(self.state.to_admit - self.state.admission.len() as u64);
         if self.context.checkpoint_due() { self.save() } else { Ok(()) }
     }
 
@@ -147,8 +164,8 @@ impl<'a> Peeler<'a> {
         if let Some(whole) = &self.state.whole {
             return Ok(whole.clone());
         }
-        self.context.progress().begin("weighing", "nodes", 0, Some(self.state.to_admit));
-        self.round_end = 0;
+        self.begin_progress("weighing");
+        self.begin_round(0);
         while self.state.admission.len() > 0 {
             self.admit()?;
             self.checkpoint()?;
@@ -162,16 +179,16 @@ impl<'a> Peeler<'a> {
 
     /// Returns false when the peel is over.
     fn step(&mut self) -> Result<bool> {
-        let State { communities, admission, to_admit, .. } = &mut self.state;
-        while admission.pop_if(|node| !communities.free.contains(node)).is_some() {}
-        let (waiting, admitted) = (admission.len(), *to_admit as usize - admission.len());
+        while self.pop_waiting_if(|free, node| !free.contains(node)).is_some() {}
+        let waiting = self.state.admission.len();
+        let admitted = self.state.to_admit as usize - waiting;
         if waiting <= self.round_end {
             if self.peel_window()? {
                 return Ok(true);
             }
             // Short rounds weigh fewer nodes in vain; long ones need fewer passes over the shards.
             let round = if self.lists.is_resident() { admitted / 8 } else { admitted / 2 };
-            self.round_end = waiting.saturating_sub(round.max(2 * self.plan.workers));
+            self.begin_round(waiting.saturating_sub(round.max(2 * self.plan.workers)));
         }
         if waiting > 0 {
             self.admit()?;
@@ -179,32 +196,50 @@ impl<'a> Peeler<'a> {
         Ok(waiting > 0)
     }
 
+    fn begin_round(&mut self, round_end: usize) {
+        self.round_end = round_end;
+        self.state.admission.begin_round(round_end);
+    }
+
+    fn begin_stretch(&mut self) -> Result<()> {
+        let State { communities, admission, .. } = &self.state;
+        let free = &communities.free;
+        self.stretch_end =
+            self.lookahead.load_admissions(&mut self.lists, admission, free, self.round_end)?;
+        let nodes = admission.upcoming(self.stretch_end).filter(|&node| free.contains(node));
+        let (mut first, mut end) = (0, 0);
+        self.newcomers.clear();
+        for node in nodes.clone() {
+            self.newcomers.insert(node);
+            (first, end) = (node, end.max(node + 1));
+        }
+        let stretch = Some((&self.newcomers, first..end));
+        self.hubs.shortlist(&self.lists, &communities.weighed, stretch, nodes);
+        Ok(())
+    }
+
     /// Weighs the next batch of waiting nodes.
     fn admit(&mut self) -> Result<()> {
-        let State { communities, admission, .. } = &mut self.state;
-        let stop_at = self.lookahead.cover_admissions(
-            &mut self.lists,
-            admission,
-            &communities.free,
-            self.round_end,
-        )?;
+        if self.state.admission.len() <= self.stretch_end {
+            self.begin_stretch()?;
+        }
         let mut tasks = Vec::new();
         while tasks.len() < self.batch_nodes
-            && admission.len() > stop_at
-            && let Some(node) = admission.pop_if(|_| true)
+            && self.state.admission.len() > self.stretch_end
+            && let Some(node) = self.pop_waiting_if(|_, _| true)
         {
-            if communities.free.contains(node) {
-                communities.weighed.insert(node);
-                self.newcomers.insert(node);
+            if self.state.communities.free.contains(node) {
+                self.state.communities.weighed.insert(node);
                 tasks.push(Task { node, rounds: 0, after: Pair::FIRST });
             }
         }
         if self.state.admission.len() <= self.round_end {
             self.round_end = usize::MAX;
         }
-        tasks.par_sort_unstable_by_key(|task| task.node);
-        let work = self.weigh(&tasks)?;
-        tasks.iter().for_each(|task| self.newcomers.remove(task.node));
+        tasks.reverse();
+        let first = tasks.first().map_or(Node::MAX, |task| task.node);
+        self.hubs.admit_from(first);
+        let work = self.weigh(&tasks, first)?;
         let affordable =
             (tasks.len() as u64 + 1) * STEP_WORK * self.plan.workers as u64 / work.max(1);
         self.batch_nodes = (affordable as usize)
@@ -215,15 +250,15 @@ impl<'a> Peeler<'a> {
     }
 
     /// Returns the work that it took.
-    fn weigh(&mut self, tasks: &[Task]) -> Result<u64> {
+    fn weigh(&mut self, tasks: &[Task], first_newcomer: Node) -> Result<u64> {
         let (started, communities) = (Instant::now(), &self.state.communities);
-        self.hubs.shortlist(&self.lists, &communities.weighed, tasks.iter().map(|task| task.node));
         let weighing = Weighing {
             lists: &self.lists,
             hubs: &self.hubs,
             threshold: self.params.threshold,
             among: &communities.weighed,
             newcomers: &self.newcomers,
+            first_newcomer,
             first_quota: (self.params.spill == Spill::Pruned).then_some(self.plan.first_quota),
         };
         let totals = weighing.run(tasks, &mut self.scanners, &mut self.queue, |pair| {
@@ -232,7 +267,6 @@ impl<'a> Peeler<'a> {
         self.context.count("nodes_weighed", tasks.len() as u64);
         self.context.count("pairs", totals.pairs);
         self.context.count("weight_sum", totals.weight_sum);
-
         self.context.count("weights_micros", started.elapsed().as_micros() as u64);
         Ok(totals.work)
     }
@@ -250,7 +284,7 @@ impl<'a> Peeler<'a> {
         if self.params.common_neighbours == CommonNeighbours::Threshold {
             // Expect about as many pairs to be peeled as last time, each scanning one end's paths.
             let ends = pairs.iter().take(self.last_communities).map(|pair| pair.ends()[0]);
-            self.hubs.shortlist(&self.lists, &self.state.communities.free, ends);
+            self.hubs.shortlist(&self.lists, &self.state.communities.free, None, ends);
         }
         let communities_before = self.state.communities.count;
         let window = Window {
@@ -284,8 +318,9 @@ impl<'a> Peeler<'a> {
                 }
             }
             pairs.sort_unstable();
-
-            self.weigh(&tasks)?;
+            let centres = tasks.iter().map(|task| task.node);
+            self.hubs.shortlist(&self.lists, &self.state.communities.weighed, None, centres);
+            self.weigh(&tasks, Node::MAX)?;
         }
         pairs.shrink_to_fit();
         self.queue.put_back(pairs)?;

@@ -2,14 +2,17 @@
 
 use std::ops::Range;
 
-use super::hubs::Hubs;
-use crate::graph::{List, Lists, Node, NodeSet, Spare, positions};
+use super::hubs::{BURST, Hubs};
+use super::shortlists::Shortlist;
+use crate::graph::{Buffer, Lists, Node, NodeSet, positions, within};
 
 /// Probing a list for one node costs about as much as scanning this many of its entries.
 const PROBE_COST: usize = 24;
 /// And so does opening a list.
 const LIST_COST: u64 = 24;
-const PREFETCH_AHEAD: usize = 4;
+/// Up to so many far ends are weeded within the cache, and so more cheaply than they are looked up
+/// in a large set.
+const MOST_UNCHECKED: usize = 1 << 15;
 
 /// The nodes worth reaching.
 #[derive(Clone, Copy)]
@@ -19,63 +22,64 @@ pub enum Among<'a> {
     Sorted(&'a [Node]),
 }
 
-/// Room for reading lists.
-#[derive(Default)]
-pub struct ListReader {
-    encoded: Spare,
-    decoded: Vec<Node>,
-}
-
-impl ListReader {
-    /// Appends the position in `nodes` of each neighbour of `node`.
-    pub fn find(&mut self, lists: &Lists, node: Node, nodes: &[Node], out: &mut Vec<u32>) {
-        lists.list(node, &mut self.encoded).find(nodes, &mut self.decoded, out);
-    }
-
-    /// Calls `visit` with the neighbours of `node`, a piece at a time, until it returns false.
-    pub fn visit(&mut self, lists: &Lists, node: Node, visit: impl FnMut(&[Node]) -> bool) {
-        lists.list(node, &mut self.encoded).visit_range(0..Node::MAX, &mut self.decoded, visit);
-    }
-
-    /// Appends the neighbours of `node` that are `among` and in `range`. It may give up, and return
-    /// false, once `out` is longer than `most`.
+impl<'a> Among<'a> {
+    /// Starts loading what a scan will read of the lists of `nodes`, whose places were prefetched.
     #[inline]
+    pub fn prefetch(self, lists: &Lists, nodes: &[Node]) {
+        lists.prefetch_all(nodes);
+        if let Self::Set(_, hubs) = self {
+            hubs.prefetch_shortlists(lists.graph(), nodes);
+        }
+    }
+
+    /// The set that the far ends still have to be looked up in, once they have been weeded.
+    pub fn unchecked(self) -> Option<&'a NodeSet> {
+        match self {
+            Self::Set(set, _) if set.is_large() => Some(set),
+            _ => None,
+        }
+    }
+
+    /// Appends the neighbours of `node` that are among these and in `range`, and perhaps
+    /// [unchecked](Self::unchecked) others. It may give up once `out` is longer than `most`.
+    #[inline(never)]
     fn select(
-        &mut self,
+        self,
         lists: &Lists,
         node: Node,
-        among: Among,
         range: Range<Node>,
         most: usize,
+        buffer: &mut Buffer,
         out: &mut Vec<Node>,
-    ) -> bool {
-        let list: List = lists.list(node, &mut self.encoded);
-        match among {
-            Among::Set(set, _) => list.visit_range(range, &mut self.decoded, |piece| {
-                set.select(piece, out);
+    ) {
+        match self {
+            Self::Set(set, _) => lists.visit_range(node, range, buffer, |piece| {
+                let has_room = out.len() + piece.len() <= MOST_UNCHECKED.min(most / 2);
+                if self.unchecked().is_some() && has_room && !is_clustered(piece) {
+                    out.extend_from_slice(piece);
+                } else {
+                    set.select(piece, out);
+                }
                 out.len() <= most
             }),
-            Among::Sorted(nodes) => {
+            Self::Sorted(nodes) => {
                 let (nodes, start) = (within(nodes, range), out.len());
-                list.find(nodes, &mut self.decoded, out);
+                lists.find(node, nodes, buffer, out);
                 look_up(&mut out[start..], nodes);
             }
         }
-        out.len() <= most
     }
+}
+
+/// Whether many of the nodes have their bits in a few cache lines.
+fn is_clustered(sorted: &[Node]) -> bool {
+    let len = sorted.len();
+    len >= 64 && ((sorted[len * 3 / 4] - sorted[len / 4]) as usize) < 64 * len
 }
 
 /// Replaces positions in `nodes` by the nodes there.
 pub fn look_up(positions: &mut [u32], nodes: &[Node]) {
     positions.iter_mut().for_each(|found| *found = nodes[*found as usize]);
-}
-
-pub fn within(sorted: &[Node], range: Range<Node>) -> &[Node] {
-    if range == (0..Node::MAX) {
-        return sorted;
-    }
-    &sorted[sorted.partition_point(|&node| node < range.start)
-        ..sorted.partition_point(|&node| node < range.end)]
 }
 
 /// The far ends that one neighbour leads to stop at `end`.
@@ -95,7 +99,7 @@ pub struct Reach {
     pub vias: Vec<Via>,
     /// How many far ends the last `collect` listed.
     pub paths_found: usize,
-    pub reader: ListReader,
+    pub buffer: Buffer,
     /// List entries looked at so far, as a measure of work.
     pub work: u64,
     probes: Vec<Node>,
@@ -105,12 +109,11 @@ pub struct Reach {
 
 impl Reach {
     pub fn centre_on(&mut self, lists: &Lists, centre: Node) {
-        let (graph, reader) = (lists.graph(), &mut self.reader);
-        let (mut longest_degree, list) = (0, lists.list(centre, &mut reader.encoded));
+        let (graph, mut longest_degree) = (lists.graph(), 0);
         self.around.clear();
-        self.around.reserve_exact(list.len());
+        self.around.reserve_exact(graph.degree(centre) as usize);
         self.paths = 0;
-        list.visit_range(0..Node::MAX, &mut reader.decoded, |piece| {
+        lists.visit_neighbours(centre, &mut self.buffer, |piece| {
             piece.iter().for_each(|&node| lists.prefetch_place(node));
             for &node in piece {
                 let degree = graph.degree(node);
@@ -122,12 +125,11 @@ impl Reach {
                     self.paths += u64::from(degree);
                 }
             }
-            true
         });
     }
 
-    /// Lists the paths that end `among` and in `range`. If there are more than `most`, it returns
-    /// the share of the lists that it got through instead.
+    /// Lists the paths that end `among`, or are unchecked, and in `range`. If there are more than
+    /// `most`, it returns the share of the lists that it got through instead.
     ///
     /// A far end that is reached only through the longest list may be left out unless it is a
     /// neighbour: with one common neighbour and no edge, a pair weighs less than any threshold.
@@ -140,15 +142,15 @@ impl Reach {
     ) -> Result<(), f64> {
         self.far_ends.clear();
         self.vias.clear();
-        self.around.iter().take(PREFETCH_AHEAD).for_each(|&node| lists.prefetch(node));
         let mut paths_seen = 0;
         let longest = self.longest;
-        for position in (0..self.around.len())
-            .filter(|&position| position != longest)
-            .chain((longest < self.around.len()).then_some(longest))
-        {
-            if let Some(&ahead) = self.around.get(position + PREFETCH_AHEAD) {
-                lists.prefetch(ahead);
+        let others = (0..self.around.len()).filter(|&position| position != longest);
+        let order = others.chain((longest < self.around.len()).then_some(longest));
+        for (turn, position) in order.enumerate() {
+            if turn.is_multiple_of(BURST) {
+                let mut bursts = self.around[turn..].chunks(BURST);
+                among.prefetch(lists, bursts.next().unwrap_or_default());
+                bursts.next().into_iter().flatten().for_each(|&node| lists.prefetch_place(node));
             }
             let (via, start) = (self.around[position], self.far_ends.len());
             let degree = lists.graph().degree(via);
@@ -177,13 +179,10 @@ impl Reach {
     ) -> bool {
         let (degree, start) = (lists.graph().degree(via), self.far_ends.len());
         let (set, shortlist) = match among {
-            Among::Set(set, hubs) => (
-                Some(set),
-                hubs.shortlist_of(via, degree).map(|nodes| within(nodes, range.clone())),
-            ),
+            Among::Set(set, hubs) => (Some(set), hubs.shortlist_of(via, degree, range.clone())),
             Among::Sorted(_) => (None, None),
         };
-        let length = shortlist.map_or(degree as usize, <[Node]>::len);
+        let length = shortlist.map_or(degree as usize, Shortlist::len);
         let probe = set.filter(|_| last && (start + self.around.len()) * PROBE_COST < length);
         if let Some(set) = probe {
             self.probes.clone_from(&self.far_ends);
@@ -194,26 +193,20 @@ impl Reach {
         self.work += if probe.is_some() { self.probes.len() * PROBE_COST } else { length } as u64
             + LIST_COST;
         match (shortlist, probe) {
-            (Some(shortlist), Some(_)) => {
-                positions(shortlist, &self.probes, 0, &mut self.far_ends);
-                look_up(&mut self.far_ends[start..], shortlist);
+            (Some(Shortlist(parts)), Some(_)) => {
+                for part in parts {
+                    let start = self.far_ends.len();
+                    positions(part, &self.probes, 0, &mut self.far_ends);
+                    look_up(&mut self.far_ends[start..], part);
+                }
             }
-            (Some(shortlist), None) if start + length <= most => {
-                self.far_ends.extend_from_slice(shortlist)
+            (Some(Shortlist(parts)), None) if start + length <= most => {
+                parts.iter().for_each(|part| self.far_ends.extend_from_slice(part))
             }
             (Some(_), None) => return false,
-            (None, Some(_)) => {
-                return self.reader.select(
-                    lists,
-                    via,
-                    Among::Sorted(&self.probes),
-                    range,
-                    most,
-                    &mut self.far_ends,
-                );
-            }
-            (None, None) => {
-                return self.reader.select(lists, via, among, range, most, &mut self.far_ends);
+            (None, probe) => {
+                let among = if probe.is_some() { Among::Sorted(&self.probes) } else { among };
+                among.select(lists, via, range, most, &mut self.buffer, &mut self.far_ends);
             }
         }
         self.far_ends.len() <= most

@@ -21,6 +21,9 @@ pub struct Run {
     /// All of a run in memory, or the current block of a spilled one.
     pairs: Vec<Pair>,
     next: usize,
+    /// A bit for each pair from `next` to `tested`: whether it was wanted.
+    wanted: u32,
+    tested: usize,
     file: Option<(Reader, Place)>,
 }
 
@@ -30,12 +33,12 @@ impl Run {
 
     pub fn in_memory(pairs: Vec<Pair>) -> Self {
         debug_assert!(pairs.is_sorted());
-        Self { pairs, next: 0, file: None }
+        Self { pairs, next: 0, wanted: 0, tested: 0, file: None }
     }
 
     pub fn open(scratch: &Scratch, place: Place) -> Result<Self> {
         let file = Some((scratch.open_spill(place.spill)?, Place { consumed: 0, ..place }));
-        let mut run = Self { pairs: Vec::new(), next: 0, file };
+        let mut run = Self { pairs: Vec::new(), next: 0, wanted: 0, tested: 0, file };
         let mut skip = place.consumed as usize;
         while skip > 0 && run.read_block()? {
             run.next = skip.min(run.pairs.len());
@@ -54,33 +57,37 @@ impl Run {
         self.pairs.capacity()
     }
 
-    /// Skips to the first pair that is `wanted`, and returns it without taking it.
+    /// Skips to the first pair that was `wanted` when it was tested, and returns it without taking
+    /// it. Pairs are tested many at a time, so that their cache misses overlap.
     #[inline]
     pub fn head(&mut self, wanted: impl Fn(Pair) -> bool) -> Result<Option<Pair>> {
-        loop {
-            while let Some(&pair) = self.pairs.get(self.next) {
-                if wanted(pair) {
-                    return Ok(Some(pair));
-                }
-                self.next += 1;
-            }
-            if !self.read_block()? {
+        while self.wanted == 0 {
+            self.next = self.next.max(self.tested);
+            if self.next == self.pairs.len() && !self.read_block()? {
                 return Ok(None);
             }
+            self.tested = self.pairs.len().min(self.next + u32::BITS as usize);
+            let pairs = self.pairs[self.next..self.tested].iter();
+            self.wanted = pairs.rfold(0, |bits, &pair| bits << 1 | u32::from(wanted(pair)));
         }
+        let skipped = self.wanted.trailing_zeros();
+        self.wanted >>= skipped;
+        self.next += skipped as usize;
+        Ok(Some(self.pairs[self.next]))
     }
 
     /// Takes the pair that [`head`](Self::head) returned.
     #[inline]
     pub fn advance(&mut self) {
         self.next += 1;
+        self.wanted >>= 1;
     }
 
     fn read_block(&mut self) -> Result<bool> {
         let Some((reader, place)) = &mut self.file else { return Ok(false) };
         place.consumed += self.pairs.len() as u64;
         self.pairs.clear();
-        self.next = 0;
+        (self.next, self.tested) = (0, 0);
         if reader.at_end()? {
             return Ok(false);
         }

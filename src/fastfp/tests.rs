@@ -188,6 +188,24 @@ fn nodes_that_know_only_hubs_match_the_definition() {
     check_peel_at_several_budgets(&SmallGraph { nodes: 560, edges });
 }
 
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    /// Sets of this many nodes are looked up after the weeding.
+    #[test]
+    fn spreading_the_nodes_over_millions_changes_nothing(small in SmallGraph::strategy(48), params in any_params()) {
+        const NODES: Node = 2_200_000;
+        let spread = |node: Node| node * (NODES / small.nodes);
+        let graph = Graph::from_edges(NODES, small.edges.iter().map(|&(u, v)| (spread(u), spread(v))));
+        prop_assert!(crate::graph::NodeSet::empty(NODES).is_large());
+        let labels = run_stage(AMPLE_MEMORY, |context| peel(&graph, triangles_of(&graph), &params, context));
+        let communities = literal_peel(&small.matrix(), &params);
+        let peeled = communities.iter().filter(|members| members.len() > 1).count() as u32;
+        let found = (0..small.nodes).map(|node| labels[spread(node) as usize].min(peeled));
+        prop_assert_eq!(Vec::from_iter(found), Vec::from_iter(labels_of(&communities).into_iter().map(|label| label.min(peeled))));
+    }
+}
+
 fn check_peel_at_several_budgets(small: &SmallGraph) {
     let (graph, _folder) = small.on_disk(1_000);
     for common_neighbours in [CommonNeighbours::Threshold, CommonNeighbours::Input] {

@@ -7,9 +7,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::marks::Marks;
 use crate::context::{Context, for_each_task, worker_count};
 use crate::error::Result;
-use crate::graph::{Buffer, Graph, Lists, Node, NodeSet};
+use crate::graph::{Buffer, Graph, Lists, Node, within};
 use crate::memory;
 
 const TASK_NODES: u32 = 128;
@@ -23,7 +24,7 @@ type Pending = [Node; 3];
 /// Aligned so that no two threads write to one cache line.
 #[repr(align(128))]
 struct Worker {
-    marks: NodeSet,
+    marks: Marks,
     lower: Vec<Node>,
     buffer: Buffer,
 }
@@ -39,13 +40,9 @@ pub fn count_triangles(graph: &Graph, context: &Context) -> Result<Vec<u64>> {
     let doubled: Vec<AtomicU64> = doubled.into_iter().map(AtomicU64::new).collect();
 
     let spare = context.memory().saturating_sub(8 * u64::from(nodes));
-    let worker_bytes = NodeSet::bytes_for(nodes) + 12 * u64::from(graph.max_degree());
+    let worker_bytes = Marks::bytes_for(nodes) + 12 * u64::from(graph.max_degree());
     let mut workers: Vec<_> = (0..worker_count(spare / 3, worker_bytes))
-        .map(|_| Worker {
-            marks: NodeSet::empty(nodes),
-            lower: Vec::new(),
-            buffer: Buffer::default(),
-        })
+        .map(|_| Worker { marks: Marks::new(nodes), lower: Vec::new(), buffer: Buffer::default() })
         .collect();
     let list_bytes = spare.saturating_sub(workers.len() as u64 * worker_bytes);
     let stream_bytes = if graph.list_bytes() <= list_bytes { 0 } else { list_bytes / 5 };
@@ -149,12 +146,12 @@ impl Counter<'_> {
             kept += usize::from((rank >= ranks.start) & (rank < ranks.end));
         }
         let lower = &lower[..kept];
-        if lower.len() < 2 {
+        let scanned = within(lower, self.lower.clone());
+        if lower.len() < 2 || scanned.is_empty() {
             return;
         }
-        let scanned = super::reach::within(lower, self.lower.clone());
         scanned.iter().take(PREFETCH_AHEAD).for_each(|&node| self.held.prefetch(node));
-        lower.iter().for_each(|&node| marks.insert(node));
+        marks.set(lower);
         let mut met = 0;
         for (at, &node) in scanned.iter().enumerate() {
             if let Some(&ahead) = scanned.get(at + PREFETCH_AHEAD) {
@@ -169,6 +166,6 @@ impl Counter<'_> {
         if met > 0 {
             self.doubled[corner as usize].fetch_add(met, Relaxed);
         }
-        lower.iter().for_each(|&node| marks.remove(node));
+        marks.clear(lower);
     }
 }

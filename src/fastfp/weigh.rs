@@ -33,8 +33,10 @@ pub struct Weighing<'a> {
     pub threshold: u64,
     /// The nodes to pair with, of which the hubs have their shortlists.
     pub among: &'a NodeSet,
-    /// The nodes now weighed for the first time. Of two such, the smaller lists their pair.
+    /// From `first_newcomer` to the last task, its nodes are those now weighed for the first time.
+    /// Of two such, the smaller lists their pair.
     pub newcomers: &'a NodeSet,
+    pub first_newcomer: Node,
     /// The pairs listed for a node at first, or `None` for all. Each further round lists more.
     pub first_quota: Option<usize>,
 }
@@ -92,6 +94,7 @@ impl Weighing<'_> {
     fn produce(&self, tasks: &[Task], scanners: &mut [Scanner], parcels: Sender<Vec<Pair>>) {
         // Neighbouring nodes share lists, so a thread takes several in a row.
         let stride = (tasks.len() / (64 * scanners.len())).clamp(1, 64);
+        scanners.iter_mut().for_each(Scanner::forget_set);
         let mut workers: Vec<_> = scanners
             .iter_mut()
             .map(|scanner| Worker {
@@ -106,8 +109,7 @@ impl Weighing<'_> {
             let tasks = &tasks[at * stride..tasks.len().min((at + 1) * stride)];
             tasks.iter().for_each(|task| self.lists.prefetch(task.node));
             for (at, task) in tasks.iter().enumerate() {
-                let coming = |ahead: usize| tasks.get(at + ahead).map(|task| task.node);
-                worker.scanner.prefetch(self.lists, coming(1), coming(2));
+                tasks.get(at + 1).inspect(|next| worker.scanner.prefetch(self.lists, next.node));
                 self.weigh(task, worker);
             }
         });
@@ -116,9 +118,11 @@ impl Weighing<'_> {
 
     fn weigh(&self, task: &Task, worker: &mut Worker) {
         let (centre, quota) = (task.node, self.quota(task));
-        let allowed = |node| {
-            (node > centre)
-                | ((node != centre) & ((task.rounds > 0) | !self.newcomers.contains(node)))
+        // Looking only within the batch's range keeps the lookups in the cache.
+        let lowest = self.first_newcomer.min(centre);
+        let allowed = |node: Node| {
+            let waits = (node >= lowest) & self.newcomers.contains(node.clamp(lowest, centre));
+            (node > centre) | ((node != centre) & !waits)
         };
         worker.scanner.centre_on(self.lists, centre);
         let mut start = 0;

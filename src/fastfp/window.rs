@@ -5,7 +5,7 @@
 //! neighbours of each pair that seems to be peeled. One thread then peels exactly, and has to work
 //! out only the few that the race missed.
 
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Params;
 use super::commons::Commons;
@@ -14,34 +14,7 @@ use super::pair::Pair;
 use super::partners::Scanner;
 use super::state::Communities;
 use crate::context::for_each_task;
-use crate::graph::{Lists, Node, NodeSet};
-use crate::memory;
-
-/// The nodes that the race believes taken.
-pub struct Claims(Vec<AtomicU32>);
-
-impl Claims {
-    pub fn new(nodes: u32) -> Self {
-        Self(
-            memory::zeroed::<u32>(nodes.div_ceil(32) as usize)
-                .into_iter()
-                .map(AtomicU32::new)
-                .collect(),
-        )
-    }
-
-    fn contains(&self, node: Node) -> bool {
-        self.0[node as usize / 32].load(Relaxed) >> (node % 32) & 1 != 0
-    }
-
-    fn insert(&self, node: Node) {
-        self.0[node as usize / 32].fetch_or(1 << (node % 32), Relaxed);
-    }
-
-    fn forget_around(&mut self, node: Node) {
-        *self.0[node as usize / 32].get_mut() = 0;
-    }
-}
+use crate::graph::{Lists, Node, NodeSet, SharedNodeSet};
 
 pub struct Window<'a> {
     pub lists: &'a Lists<'a>,
@@ -64,12 +37,21 @@ pub struct Outcome {
 /// A pair's place in the window, and its common neighbours if they were few enough to hold.
 type Guess = (usize, Option<Vec<Node>>);
 
+#[repr(align(128))] // Racers lie side by side, and must not share a cache line.
+struct Racer<'a> {
+    scanner: &'a mut Scanner,
+    guesses: Vec<Guess>,
+    work: u64,
+    held: usize,
+}
+
 impl Window<'_> {
     /// Peels from the start of the window, which is at least one pair unless that is blocked.
+    /// `claims` is room for the nodes that the race believes taken, and is empty between windows.
     pub fn peel(
         &self,
         communities: &mut Communities,
-        claims: &mut Claims,
+        claims: &mut SharedNodeSet,
         scanners: &mut [Scanner],
     ) -> Outcome {
         let (guesses, raced) = self.race(&communities.free, claims, scanners);
@@ -78,7 +60,7 @@ impl Window<'_> {
                 .ends()
                 .iter()
                 .chain(commons.iter().flatten())
-                .for_each(|&node| claims.forget_around(node));
+                .for_each(|&node| claims.remove(node));
         }
         let mut guesses = guesses.into_iter().peekable();
         for (at, &pair) in self.pairs[..raced].iter().enumerate() {
@@ -104,48 +86,41 @@ impl Window<'_> {
     fn race(
         &self,
         free: &NodeSet,
-        claims: &Claims,
+        claims: &SharedNodeSet,
         scanners: &mut [Scanner],
     ) -> (Vec<Guess>, usize) {
         let end = AtomicUsize::new(self.pairs.len());
         let most_each = self.most_held / scanners.len();
-        let mut racers: Vec<(&mut Scanner, Vec<Guess>, u64)> =
-            scanners.iter_mut().map(|scanner| (scanner, Vec::new(), 0)).collect();
-        let next = AtomicUsize::new(0);
+        let mut racers: Vec<Racer> = scanners
+            .iter_mut()
+            .map(|scanner| Racer { scanner, guesses: Vec::new(), work: 0, held: 0 })
+            .collect();
         let seems_free = |node| free.contains(node) && !claims.contains(node);
-        let racer_count = racers.len();
         // Pairs that follow each other often fall to one community, so a thread takes several in a row.
-        let stint = (self.pairs.len() / (16 * racer_count)).clamp(1, 32);
-        for_each_task(&mut racers, racer_count, |(scanner, guesses, work), _| {
-            let mut held = 0;
-            let stints = std::iter::repeat_with(|| next.fetch_add(stint, Relaxed));
-            for at in stints.flat_map(|first| first..first + stint) {
-                if at >= end.load(Relaxed) {
-                    break;
-                }
+        let stint = (self.pairs.len() / (16 * racers.len())).clamp(1, 32);
+        for_each_task(&mut racers, self.pairs.len().div_ceil(stint), |racer, task| {
+            for at in (task * stint..(task + 1) * stint).take_while(|&at| at < end.load(Relaxed)) {
                 let coming = |ahead: usize| {
                     self.pairs.get(at + ahead).into_iter().flat_map(|pair: &Pair| pair.ends())
                 };
                 coming(4).for_each(|node| self.lists.prefetch_place(node));
                 coming(2).for_each(|node| self.lists.prefetch(node));
                 let ends = self.pairs[at].ends();
-                let mut last = false;
                 if ends.into_iter().all(seems_free) {
-                    ends.into_iter().for_each(|node| claims.insert(node));
-                    let commons = self.commons(free).of(scanner, ends, most_each);
-                    commons.iter().flatten().for_each(|&node| claims.insert(node));
-                    let len = commons.as_ref().map_or(self.most_held, Vec::len);
-                    *work += scanner.take_work();
-                    held += len;
-                    last = held >= most_each || *work > self.most_work;
-                    guesses.push((at, commons));
+                    ends.into_iter().for_each(|node| _ = claims.insert(node));
+                    let commons = self.commons(free).of(racer.scanner, ends, most_each);
+                    commons.iter().flatten().for_each(|&node| _ = claims.insert(node));
+                    racer.work += racer.scanner.take_work();
+                    racer.held += commons.as_ref().map_or(self.most_held, Vec::len);
+                    racer.guesses.push((at, commons));
                 }
-                if last || self.pairs[at].matters(seems_free) {
+                let spent = racer.held >= most_each || racer.work > self.most_work;
+                if spent || self.pairs[at].matters(seems_free) {
                     end.fetch_min(at + 1, Relaxed);
                 }
             }
         });
-        let mut guesses: Vec<Guess> = racers.into_iter().flat_map(|racer| racer.1).collect();
+        let mut guesses: Vec<Guess> = racers.into_iter().flat_map(|racer| racer.guesses).collect();
         guesses.sort_by_key(|guess| guess.0);
         (guesses, end.into_inner())
     }

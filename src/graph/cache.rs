@@ -8,6 +8,7 @@ use super::Node;
 use super::codec::PADDING;
 use super::index::{Entry, Graph};
 use super::node_set::{NodeSet, set_bits};
+use super::wanted::{SLOT_BYTES, Wanted};
 use crate::error::Result;
 use crate::memory;
 
@@ -19,49 +20,21 @@ const READERS: usize = 4;
 /// The cache takes all that its stage has left. A limit on the data segment also counts what is
 /// reserved but untouched, such as stacks and the allocator's free space, so some is held back.
 const MOST_SLACK: u64 = 6 << 20;
-/// A set's lists are found through 32-bit offsets, one a list.
-const SLOT_BYTES: u64 = 4;
-
-/// A set of nodes whose lists fit in memory together.
-pub struct Wanted<'a> {
-    graph: &'a Graph,
-    /// `None` when every list is resident.
-    nodes: Option<NodeSet>,
-    room: u64,
-    lists: usize,
-}
-
-impl<'a> Wanted<'a> {
-    pub(super) fn unlimited(graph: &'a Graph) -> Self {
-        Self { graph, nodes: None, room: 0, lists: 0 }
-    }
-
-    pub fn contains(&self, node: Node) -> bool {
-        self.nodes.as_ref().is_none_or(|nodes| nodes.contains(node))
-    }
-
-    /// Adds the node, or returns false if its list does not fit.
-    #[inline]
-    pub fn add(&mut self, node: Node) -> bool {
-        let Some(nodes) = self.nodes.as_mut().filter(|nodes| !nodes.contains(node)) else {
-            return true;
-        };
-        let Some(room) = self.room.checked_sub(self.graph.span(node).len() as u64 + SLOT_BYTES)
-        else {
-            return false;
-        };
-        nodes.insert(node);
-        self.room = room;
-        self.lists += 1;
-        true
-    }
-}
 
 /// Which of 32 consecutive nodes are held, and the slot of the first that is.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 struct Group {
     held: u32,
     first_slot: u32,
+}
+
+impl Group {
+    /// Where in the arena the slot of one of its nodes is.
+    #[inline(always)]
+    fn slot_at(self, node: Node) -> usize {
+        SLOT_BYTES
+            * (self.first_slot + (self.held & ((1 << (node % 32)) - 1)).count_ones()) as usize
+    }
 }
 
 enum Held {
@@ -97,13 +70,18 @@ impl Cache {
     }
 
     pub fn wanted<'a>(&self, graph: &'a Graph) -> Wanted<'a> {
-        let room = (self.room() as u64).min(u32::MAX.into());
-        Wanted { graph, nodes: Some(NodeSet::empty(graph.nodes())), room, lists: 0 }
+        Wanted::new(graph, Some((self.room() as u64).min(u32::MAX.into())))
     }
 
     #[inline(always)]
     pub fn prefetch(&self, node: Node) {
         memory::prefetch(&self.groups, node as usize / 32);
+    }
+
+    /// Reads the node's group, so call [`prefetch`](Self::prefetch) some steps before.
+    #[inline(always)]
+    pub fn prefetch_slot(&self, node: Node) {
+        memory::prefetch(&self.arena, self.groups[node as usize / 32].slot_at(node));
     }
 
     #[inline(always)]
@@ -114,12 +92,12 @@ impl Cache {
                     .wrapping_add_signed(shifts[usize::from(entry.shard - first_shard)])
             })?,
             Held::Set => {
-                let (group, bit) = (self.groups[node as usize / 32], 1 << (node % 32));
-                if group.held & bit == 0 {
+                let group = self.groups[node as usize / 32];
+                if group.held >> (node % 32) & 1 == 0 {
                     return None;
                 }
-                let slot = (group.first_slot + (group.held & (bit - 1)).count_ones()) as usize;
-                bytemuck::pod_read_unaligned::<u32>(&self.arena[4 * slot..][..4]) as usize
+                let slot = &self.arena[group.slot_at(node)..][..SLOT_BYTES];
+                bytemuck::pod_read_unaligned::<u32>(slot) as usize
             }
         };
         Some(&self.arena[offset..])
@@ -162,22 +140,22 @@ impl Cache {
 
     /// Returns the bytes read.
     pub fn load_set(&mut self, graph: &Graph, wanted: &Wanted) -> Result<u64> {
-        let words = wanted.nodes.as_ref().expect("the set came from this cache").words();
+        let nodes = wanted.nodes.as_ref().expect("the set came from this cache");
         if matches!(self.held, Held::Set)
-            && words.iter().zip(&self.groups).all(|(word, group)| word & !group.held == 0)
+            && nodes.words().zip(&self.groups).all(|(word, group)| word & !group.held == 0)
         {
             return Ok(0);
         }
         self.held = Held::NOTHING;
         let mut first_slot = 0;
-        for (group, &held) in self.groups.iter_mut().zip(words) {
+        for (group, held) in self.groups.iter_mut().zip(nodes.words()) {
             *group = Group { held, first_slot };
             first_slot += held.count_ones();
         }
-        let part_words = words.len().div_ceil(READERS).max(1);
+        let part_groups = self.groups.len().div_ceil(READERS).max(1);
         let members = |part: usize| {
-            let words = words.iter().enumerate().skip(part * part_words).take(part_words);
-            words.flat_map(|(at, &word)| set_bits(word).map(move |bit| at as u32 * 32 + bit))
+            let groups = self.groups.iter().enumerate().skip(part * part_groups).take(part_groups);
+            groups.flat_map(|(at, group)| set_bits(group.held).map(move |bit| at as u32 * 32 + bit))
         };
         let sizes: Vec<(usize, usize)> = (0..READERS)
             .into_par_iter()
@@ -187,10 +165,10 @@ impl Cache {
                 })
             })
             .collect();
-        let (mut slots, mut rest) = self.arena.split_at_mut(4 * wanted.lists);
+        let (mut slots, mut rest) = self.arena.split_at_mut(SLOT_BYTES * first_slot as usize);
         let (mut offset, mut parts) = (slots.len(), Vec::new());
         for (lists, bytes) in sizes {
-            let slots = slots.split_off_mut(..4 * lists).expect("each list has a slot");
+            let slots = slots.split_off_mut(..SLOT_BYTES * lists).expect("each list has a slot");
             parts.push((slots, offset, rest.split_off_mut(..bytes).expect("the set fits")));
             offset += bytes;
         }
@@ -216,7 +194,7 @@ fn copy_lists(
 ) -> Result<u64> {
     const MOST_SPANS: usize = 4096;
     let mut nodes = nodes.peekable();
-    let mut slots = slots.as_chunks_mut::<4>().0.iter_mut();
+    let mut slots = slots.as_chunks_mut::<SLOT_BYTES>().0.iter_mut();
     let (mut run, mut spans, mut bytes_read) = (Vec::new(), Vec::<Range<usize>>::new(), 0);
     while let Some(first) = nodes.next() {
         let shard = &graph.shards[usize::from(graph.entries[first as usize].shard)];

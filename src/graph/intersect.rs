@@ -26,6 +26,18 @@ pub fn positions(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>)
     }
 }
 
+/// The nodes of a sorted list that lie in `range`.
+#[inline]
+pub fn within(mut sorted: &[Node], range: std::ops::Range<Node>) -> &[Node] {
+    if range.start > 0 && sorted.first().is_some_and(|&first| first < range.start) {
+        sorted = &sorted[sorted.partition_point(|&node| node < range.start)..];
+    }
+    if range.end < Node::MAX && sorted.last().is_some_and(|&last| last >= range.end) {
+        sorted = &sorted[..sorted.partition_point(|&node| node < range.end)];
+    }
+    sorted
+}
+
 #[inline]
 pub(super) fn merge_portable(nodes: &[Node], others: &[Node], base: u32, out: &mut Vec<u32>) {
     let (mut i, mut j) = (0, 0);
@@ -96,14 +108,7 @@ impl List<'_> {
         };
         while block < last {
             let end = (block + PIECE_BLOCKS).min(last);
-            let mut piece = self.decode_blocks(block..end, decoded);
-            if piece[0] < range.start {
-                piece = &piece[piece.partition_point(|&node| node < range.start)..];
-            }
-            if piece.last().is_some_and(|&node| node >= range.end) {
-                piece = &piece[..piece.partition_point(|&node| node < range.end)];
-            }
-            if !visit(piece) {
+            if !visit(within(self.decode_blocks(block..end, decoded), range.clone())) {
                 return;
             }
             block = end;

@@ -3,7 +3,8 @@
 //! If the shards fit they are mapped, and loading costs nothing. Otherwise the caller says which
 //! lists it is about to use, by range or by set, and they are read in one forward pass. Any list can
 //! be asked for at any time, so a result never depends on what is loaded; one that is not loaded
-//! costs a read of its own, shared with those that closely follow it, which the stage reports as `single_reads`.
+//! costs a read of its own, shared with those that closely follow it. The stage reports those as
+//! `single_reads`.
 
 use std::fs::File;
 use std::ops::{Deref, Range};
@@ -12,11 +13,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use memmap2::{Mmap, MmapOptions};
 
 use super::Node;
-use super::cache::{Cache, Wanted};
+use super::cache::Cache;
 use super::codec::{List, PADDING};
 use super::index::{Graph, Shard, Source};
 use super::shard::read_at;
 use super::spare::Spare;
+use super::wanted::Wanted;
 use crate::context::Context;
 use crate::disk::read_failure;
 use crate::error::Result;
@@ -119,7 +121,7 @@ impl<'a> Lists<'a> {
     /// An empty set to fill and [`load`](Self::load).
     pub fn wanted(&self) -> Wanted<'a> {
         match &self.backing {
-            Backing::Resident(_) => Wanted::unlimited(self.graph),
+            Backing::Resident(_) => Wanted::new(self.graph, None),
             Backing::Cached(cache) => cache.wanted(self.graph),
         }
     }
@@ -146,14 +148,27 @@ impl<'a> Lists<'a> {
         buffer: &mut Buffer,
         mut visit: impl FnMut(&[Node]),
     ) {
-        self.list(node, &mut buffer.encoded).visit_range(
-            0..Node::MAX,
-            &mut buffer.decoded,
-            |piece| {
-                visit(piece);
-                true
-            },
-        );
+        self.visit_range(node, 0..Node::MAX, buffer, |piece| {
+            visit(piece);
+            true
+        });
+    }
+
+    /// Calls `visit` with the neighbours within `range`, a piece at a time, until it returns false.
+    #[inline]
+    pub fn visit_range(
+        &self,
+        node: Node,
+        range: Range<Node>,
+        buffer: &mut Buffer,
+        visit: impl FnMut(&[Node]) -> bool,
+    ) {
+        self.list(node, &mut buffer.encoded).visit_range(range, &mut buffer.decoded, visit);
+    }
+
+    /// Appends the position in the sorted `nodes` of each neighbour of `node`.
+    pub fn find(&self, node: Node, nodes: &[Node], buffer: &mut Buffer, out: &mut Vec<u32>) {
+        self.list(node, &mut buffer.encoded).find(nodes, &mut buffer.decoded, out);
     }
 
     pub fn is_loaded(&self, node: Node) -> bool {
@@ -187,6 +202,15 @@ impl<'a> Lists<'a> {
             memory::prefetch(bytes, 0);
             memory::prefetch(bytes, 64);
         }
+    }
+
+    /// The same for many nodes, one step at a time, so that their cache misses overlap.
+    #[inline]
+    pub fn prefetch_all(&self, nodes: &[Node]) {
+        if let Backing::Cached(cache) = &self.backing {
+            nodes.iter().for_each(|&node| cache.prefetch_slot(node));
+        }
+        nodes.iter().for_each(|&node| self.prefetch(node));
     }
 
     /// The first block of the node's neighbours, or none if its list is not loaded: enough to

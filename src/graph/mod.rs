@@ -14,17 +14,18 @@ mod shard;
 mod spare;
 #[cfg(test)]
 mod tests;
+mod wanted;
 
-pub use cache::Wanted;
-pub use codec::{EncodedLists, List, push_varint, take_varint};
+pub use codec::{EncodedLists, push_varint, take_varint};
 pub use index::Graph;
 #[cfg(test)]
 pub(crate) use index::for_each_list;
-pub use intersect::positions;
+pub use intersect::{positions, within};
 pub use lists::{Buffer, Lists};
-pub use node_set::NodeSet;
+pub use node_set::{NodeSet, SharedNodeSet};
 pub use shard::{ShardInfo, ShardWriter};
 pub use spare::Spare;
+pub use wanted::Wanted;
 
 /// Nodes are numbered from 0 in node order. `Node::MAX` is never a node.
 pub type Node = u32;

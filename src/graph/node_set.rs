@@ -1,5 +1,7 @@
 //! A set of nodes, at one bit a node.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use super::Node;
 use crate::memory;
 
@@ -55,10 +57,9 @@ impl NodeSet {
         unsafe { out.set_len(out.len() + kept) };
     }
 
-    /// How many of `nodes` are members.
-    #[inline]
-    pub fn count_among(&self, nodes: &[Node]) -> u32 {
-        nodes.iter().map(|&node| bit(&self.words, node)).sum()
+    /// Whether it is too large to stay in a core's own cache.
+    pub fn is_large(&self) -> bool {
+        size_of_val(&self.words[..]) > 256 << 10
     }
 
     pub fn insert_all(&mut self, others: &Self) {
@@ -75,6 +76,36 @@ impl NodeSet {
             .iter()
             .enumerate()
             .flat_map(|(at, &word)| set_bits(word).map(move |bit| at as u32 * 32 + bit))
+    }
+}
+
+/// A [`NodeSet`] that threads add to together.
+pub struct SharedNodeSet(Vec<AtomicU32>);
+
+impl SharedNodeSet {
+    pub fn empty(nodes: u32) -> Self {
+        Self(NodeSet::empty(nodes).words.into_iter().map(AtomicU32::new).collect())
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, node: Node) -> bool {
+        self.0[node as usize / 32].load(Relaxed) >> (node % 32) & 1 != 0
+    }
+
+    /// Returns whether the node is new.
+    #[inline(always)]
+    pub fn insert(&self, node: Node) -> bool {
+        let bit = 1 << (node % 32);
+        self.0[node as usize / 32].fetch_or(bit, Relaxed) & bit == 0
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, node: Node) {
+        *self.0[node as usize / 32].get_mut() &= !(1 << (node % 32));
+    }
+
+    pub(super) fn words(&self) -> impl Iterator<Item = u32> + '_ {
+        self.0.iter().map(|word| word.load(Relaxed))
     }
 }
 

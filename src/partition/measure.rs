@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::labels::{sizes, totals};
 use crate::context::{Context, for_each_task};
 use crate::error::Result;
-use crate::graph::{Graph, Lists, Node, Spare};
+use crate::graph::{Buffer, Graph, Lists, Node};
 use crate::memory::{self, MIB};
 
 /// A pass in node order gains nothing from holding more of the lists than this. It grows with the
@@ -109,7 +109,7 @@ fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result
                     counter.add_lower_neighbours(&lists, labels, node);
                 }
                 counter.settle(labels);
-                counter.encoded = Spare::default();
+                counter.buffer = Buffer::default();
             },
         );
         first = loaded.end;
@@ -125,30 +125,25 @@ struct Counter {
     inner_edges: u64,
     /// A far end, and the near end's label.
     queued: Vec<(Node, u32)>,
-    encoded: Spare,
-    decoded: Vec<Node>,
+    buffer: Buffer,
 }
 
 impl Counter {
     const QUEUE: usize = 256;
 
-    /// Reads by block, which skips the higher neighbours and keeps a hub's scratch space small.
     #[inline]
     fn add_lower_neighbours(&mut self, lists: &Lists, labels: &[u32], node: Node) {
         let label = labels[node as usize];
-        let list = lists.list(node, &mut self.encoded);
-        for block in 0..list.blocks() {
-            for &neighbour in list.decode_blocks(block..block + 1, &mut self.decoded) {
-                if neighbour > node {
-                    return;
-                }
+        lists.visit_range(node, 0..node, &mut self.buffer, |piece| {
+            for &neighbour in piece {
                 memory::prefetch(labels, neighbour as usize);
                 self.queued.push((neighbour, label));
                 if self.queued.len() == Self::QUEUE {
                     self.inner_edges += count_matches(&mut self.queued, labels);
                 }
             }
-        }
+            true
+        });
     }
 
     fn settle(&mut self, labels: &[u32]) {

@@ -1,7 +1,7 @@
 //! Weighs the moves of many nodes against an unchanging partition.
 //!
 //! The time goes to cache misses and mispredicted branches. So nodes are taken in groups of like
-//! degree, and their neighbours' labels and sizes are looked up in long loops of their own.
+//! degree, and their neighbours' labels and sizes are looked up in a long loop of its own.
 
 use super::Label;
 use super::choice::{Choice, Chooser};
@@ -131,18 +131,20 @@ fn class_of(degree: u32) -> usize {
 
 /// Replaces each node by its label, and notes that community's size.
 fn look_up(communities: &Communities, items: &mut [u32], sizes: &mut [u32]) {
-    const AHEAD: usize = 32;
+    const AHEAD: usize = 48;
     let (labels, len) = (&communities.labels[..], items.len());
     items.iter().take(AHEAD).for_each(|&node| memory::prefetch(labels, node as usize));
-    for at in 0..len {
+    for at in 0..len + AHEAD {
         if let Some(&later) = items.get(at + AHEAD) {
             memory::prefetch(labels, later as usize);
         }
-        items[at] = labels[items[at] as usize];
-        communities.prefetch_size(items[at]);
-    }
-    for (size, &label) in sizes.iter_mut().zip(&*items) {
-        *size = communities.size(label);
+        if let Some(item) = items.get_mut(at) {
+            *item = labels[*item as usize];
+            communities.prefetch_size(*item);
+        }
+        if let Some(earlier) = at.checked_sub(AHEAD) {
+            sizes[earlier] = communities.size(items[earlier]);
+        }
     }
 }
 

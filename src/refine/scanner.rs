@@ -9,7 +9,7 @@ use super::tally::Tally;
 use crate::context::{Context, for_each_task, worker_count};
 use crate::error::Result;
 use crate::graph::{Buffer, Graph, Lists, Node, NodeSet};
-use crate::memory::KIB;
+use crate::memory::{self, KIB};
 
 /// A node takes about as long to visit as this many arcs.
 const NODE_WEIGHT: u64 = 8;
@@ -87,6 +87,10 @@ impl Worker {
             let mut counter = tally.counter(arcs as usize);
             for node in nodes {
                 lists.visit_neighbours(node, buffer, |piece| {
+                    piece
+                        .iter()
+                        .take(64)
+                        .for_each(|&neighbour| memory::prefetch(labels, neighbour as usize));
                     for &neighbour in piece {
                         let label = labels[neighbour as usize];
                         each(label, counter.add(label));
@@ -177,7 +181,7 @@ impl<'a> Scanner<'a> {
         if self.lists.is_resident() {
             return Ok(all);
         }
-        let mut wanted = self.lists.wanted();
+        let wanted = self.lists.wanted();
         let end = all.clone().find(|&at| !group(at).all(|node| wanted.add(node)));
         self.loaded = 0..0;
         self.lists.load(&wanted)?;

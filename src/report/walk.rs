@@ -17,7 +17,7 @@ pub fn for_each_list(
     let (mut nodes, mut buffer) = (nodes.peekable(), Buffer::default());
     while nodes.peek().is_some() {
         context.check_stop()?;
-        let mut wanted = lists.wanted();
+        let wanted = lists.wanted();
         let fitting = nodes.clone().take_while(|&node| wanted.add(node)).count();
         lists.load(&wanted)?;
         // A list that fits no window is read on its own.

@@ -6,11 +6,11 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::State;
-use super::members::Members;
 use crate::error::Result;
-use crate::fastfp::neighbourhoods::load_around;
-use crate::graph::{Buffer, Lists, NodeSet};
+use crate::fastfp::neighbourhoods::Neighbourhoods;
+use crate::graph::{Buffer, Lists, Node, NodeSet};
 use crate::memory;
+use crate::partition::Members;
 
 /// Scratch space for one community's turn.
 pub(super) struct Absorber<'a> {
@@ -28,6 +28,7 @@ pub(super) struct Absorber<'a> {
     /// Communities that qualified when they were last counted, earliest first.
     line: BinaryHeap<Reverse<u32>>,
     in_line: NodeSet,
+    neighbourhoods: Neighbourhoods,
 }
 
 impl<'a> Absorber<'a> {
@@ -48,18 +49,25 @@ impl<'a> Absorber<'a> {
             carries: FxHashMap::default(),
             line: BinaryHeap::new(),
             in_line,
+            neighbourhoods: Neighbourhoods::default(),
         }
     }
 
     /// Loads the lists for the coming turns, and returns the community at which they run out.
-    pub fn load_ahead(&self, lists: &mut Lists, state: &State) -> Result<u32> {
+    pub fn load_ahead(&mut self, lists: &mut Lists, state: &State) -> Result<u32> {
         let (labels, members) = (self.labels, self.members);
         let due = (state.next..members.communities()).filter(|&community| state.is_due(community));
         let mut centres = due.flat_map(|community| members.get(community).iter().copied());
-        let covered = load_around(lists, centres.clone(), |wanted, neighbour| {
-            !self.in_play.contains(neighbour)
-                || wanted.contains(neighbour)
-                || members.get(labels[neighbour as usize]).iter().all(|&member| wanted.add(member))
+        let covered = self.neighbourhoods.load(lists, centres.clone(), |wanted, neighbours| {
+            let fits = |&&neighbour: &&Node| {
+                !self.in_play.contains(neighbour)
+                    || wanted.contains(neighbour)
+                    || members
+                        .get(labels[neighbour as usize])
+                        .iter()
+                        .all(|&member| wanted.add(member))
+            };
+            neighbours.iter().take_while(fits).count()
         })?;
         Ok(centres.nth(covered).map_or(members.communities(), |left_out| {
             labels[left_out as usize].max(state.next + 1)

@@ -5,17 +5,16 @@
 //! other touches can newly qualify, so every list is read at most once more.
 
 mod absorb;
-mod members;
 mod screen;
 
 use self::absorb::Absorber;
-use self::members::Members;
 use self::screen::Screener;
 use crate::context::{Context, worker_count};
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Graph, Node, NodeSet};
 use crate::memory;
+use crate::partition::Members;
 
 /// List entries between two chances to checkpoint.
 const STEP_ARCS: u64 = 1 << 23;

@@ -1,9 +1,9 @@
 //! Finding, in one parallel pass, the communities that might qualify with another.
 
-use super::members::Members;
 use super::{STEP_ARCS, State};
 use crate::context::for_each_task;
 use crate::graph::{Buffer, Lists, Node, NodeSet};
+use crate::partition::Members;
 
 /// Aligned so that no two threads write to one cache line.
 #[repr(align(128))]

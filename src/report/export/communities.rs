@@ -8,7 +8,7 @@ use crate::partition::{self, Output, Quoting, pairs};
 use crate::report::walk::for_each_list;
 
 pub fn lines(selection: &Selection, output: &mut Output) -> Result<()> {
-    let (members, _) = selection.by_community();
+    let members = selection.members().nodes;
     let mut named = NamedOutput::new(output, selection, Quoting::Words, size_of_val(&members[..]))?;
     let label =
         |place: usize| members.get(place).map(|&node| selection.source.labels[node as usize]);

@@ -14,7 +14,7 @@ use crate::context::Context;
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Node};
-use crate::partition::{self, Output};
+use crate::partition::{self, Members, Output};
 use crate::store::Store;
 use ledger::Ledger;
 
@@ -109,23 +109,8 @@ impl Selection<'_> {
         self.context.check_stop()
     }
 
-    /// The nodes by community and then by node, and where each community starts among them.
-    fn by_community(&self) -> (Vec<Node>, Vec<u32>) {
-        let mut starts = partition::sizes(self.source.labels);
-        starts.truncate(self.kept as usize);
-        let mut end = 0;
-        for size in &mut starts {
-            end += *size;
-            *size = end;
-        }
-        let mut members = crate::memory::zeroed(end as usize);
-        for (node, &label) in self.source.labels.iter().enumerate().rev() {
-            if let Some(start) = starts.get_mut(label as usize) {
-                *start -= 1;
-                members[*start as usize] = node as Node;
-            }
-        }
-        (members, starts)
+    fn members(&self) -> Members {
+        Members::of_first(self.source.labels, self.kept)
     }
 }
 

@@ -8,13 +8,13 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::fastfp;
 use crate::graph::Node;
-use crate::partition::{Output, Quoting};
+use crate::partition::{Members, Output, Quoting};
 use crate::report::walk::{for_each_list, members};
 
 /// The edges to delete and to add, by smaller and then larger node.
 pub fn edits(selection: &Selection, output: &mut Output) -> Result<()> {
     let (graph, labels) = (selection.source.graph, selection.source.labels);
-    let (members, mut places) = selection.by_community();
+    let Members { nodes: members, starts: mut places } = selection.members();
     let held_bytes = size_of_val(&members[..]) + size_of_val(&places[..]);
     let mut named = NamedOutput::new(output, selection, Quoting::Words, held_bytes)?;
     selection.begin("exporting edits");
