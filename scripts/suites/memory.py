@@ -1,5 +1,6 @@
 """Jobs under a budget that `prlimit --data` enforces and GNU time checks."""
 
+import shutil
 from functools import cached_property
 
 from support import MIB, Job, in_mib, in_seconds
@@ -9,6 +10,8 @@ from .bench import Bench
 # 500,000 nodes and 67 million edges.
 DENSE = "planted --communities 5000 --size 100 --inside 0.9 --between 0.00036"
 DEFAULT_CHECKPOINT_SECONDS = 300
+# The text itself, the spills that sort it, and the store.
+DISK_A_TEXT_BYTE = 4
 
 
 def floor(nodes: int) -> int:
@@ -98,9 +101,15 @@ class Cases:
         self.same_result("with frequent checkpoints", job)
 
     def tenfold(self) -> None:
-        what, budget = "LiveJournal stand-in at scale 10, piped in", 2048 * MIB
-        feeder = self.fastfp.generator(*self.bench.stand_in("livejournal", 10))
-        job = self.fastfp.run("-", *self.bench.threads, budget=budget, feeder=feeder)
+        what, budget = "LiveJournal stand-in at scale 10", 2048 * MIB
+        arguments = self.bench.stand_in("livejournal", 10)
+        text_bytes = 12 * self.bench.graph("livejournal").stat().st_size
+        if shutil.disk_usage(self.fastfp.cache).free > DISK_A_TEXT_BYTE * text_bytes:
+            graph = self.fastfp.generate(*arguments)
+            job = self.fastfp.run(graph, *self.bench.threads, budget=budget)
+        else:
+            what, feeder = f"{what}, piped in", self.fastfp.generator(*arguments)
+            job = self.fastfp.run("-", *self.bench.threads, budget=budget, feeder=feeder)
         self.within(f"{what}, {job.summary['edges']:,} edges", job, budget)
         self.slowdown(f"{what}: time against scale 1 at 256 MiB", job, self.at_256_mib, 15)
 
