@@ -61,12 +61,12 @@ impl Covers {
         count: usize,
         allowed: impl Fn(Node) -> bool,
     ) -> Option<&[Node]> {
-        let Reach { around, buffer, work, .. } = reach;
+        let Reach { centre, around, buffer, work, .. } = reach;
         let degree = |&node: &Node| lists.graph().degree(node);
         if around.len() < 2 || around.iter().any(|node| degree(node) < SHORTEST_LIST) {
             return None;
         }
-        let shortlist = |node: &Node| hubs.shortlist_of(*node, degree(node), 0..Node::MAX);
+        let shortlist = |node: &Node| hubs.shortlist_of(*node, degree(node), *centre, 0..Node::MAX);
         let base = *around
             .iter()
             .min_by_key(|node| shortlist(node).map_or(degree(node) as usize, Shortlist::len))?;

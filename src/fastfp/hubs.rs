@@ -85,23 +85,19 @@ impl Hubs {
         self.shortlists.fill(lists, &self.nodes, among, stretch, arcs);
     }
 
-    /// The stretch's nodes from `first` on have been admitted.
-    pub fn admit_from(&mut self, first: Node) {
-        self.shortlists.first_admitted = first;
-    }
-
-    /// The part of the node's shortlist that lies in `range`, if it has one.
+    /// The part of the node's shortlist that counts for `centre` and lies in `range`, if it has one.
     #[inline]
     pub fn shortlist_of(
         &self,
         node: Node,
         degree: u32,
+        centre: Node,
         range: Range<Node>,
     ) -> Option<Shortlist<'_>> {
         if degree < self.shortlists.least_degree {
             return None;
         }
-        self.shortlists.get(*self.ranks.get(&node)?, range)
+        self.shortlists.get(*self.ranks.get(&node)?, centre, range)
     }
 
     /// Starts loading the shortlists of the first `nodes` into the processor's cache.

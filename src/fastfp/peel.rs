@@ -238,7 +238,6 @@ impl<'a> Peeler<'a> {
         }
         tasks.reverse();
         let first = tasks.first().map_or(Node::MAX, |task| task.node);
-        self.hubs.admit_from(first);
         let work = self.weigh(&tasks, first)?;
         let affordable =
             (tasks.len() as u64 + 1) * STEP_WORK * self.plan.workers as u64 / work.max(1);

@@ -49,7 +49,7 @@ impl Plan {
             + 8 * most_commons
             + 4 * nodes;
         // Those are peaks that do not coincide, and without its hubs' lists the peel would crawl.
-        let left = spare.saturating_sub(others).max(spare / 4);
+        let left = spare.saturating_sub(others).max(spare / 3);
         let lookahead_pairs = if graph.list_bytes() <= left {
             0
         } else {

@@ -92,6 +92,7 @@ pub struct Via {
 
 #[derive(Default)]
 pub struct Reach {
+    pub centre: Node,
     /// The centre's neighbours, without those that have no other.
     pub around: Vec<Node>,
     /// A far end appears once for each path to it.
@@ -112,7 +113,7 @@ impl Reach {
         let (graph, mut longest_degree) = (lists.graph(), 0);
         self.around.clear();
         self.around.reserve_exact(graph.degree(centre) as usize);
-        self.paths = 0;
+        (self.centre, self.paths) = (centre, 0);
         lists.visit_neighbours(centre, &mut self.buffer, |piece| {
             piece.iter().for_each(|&node| lists.prefetch_place(node));
             for &node in piece {
@@ -179,7 +180,9 @@ impl Reach {
     ) -> bool {
         let (degree, start) = (lists.graph().degree(via), self.far_ends.len());
         let (set, shortlist) = match among {
-            Among::Set(set, hubs) => (Some(set), hubs.shortlist_of(via, degree, range.clone())),
+            Among::Set(set, hubs) => {
+                (Some(set), hubs.shortlist_of(via, degree, self.centre, range.clone()))
+            }
             Among::Sorted(_) => (None, None),
         };
         let length = shortlist.map_or(degree as usize, Shortlist::len);

@@ -2,7 +2,7 @@
 //!
 //! A stretch of admissions goes by falling node, in batches. So that one filtering serves them all,
 //! a shortlist has two parts: the nodes that were weighed before, and those of the stretch, of which
-//! the ones from `first_admitted` on count.
+//! the ones above the centre count.
 
 use std::ops::Range;
 
@@ -38,7 +38,6 @@ pub struct Shortlists {
     bounds: Vec<Option<Bounds>>,
     /// No hub of a lower degree has one.
     pub least_degree: u32,
-    pub first_admitted: Node,
 }
 
 impl Shortlists {
@@ -47,7 +46,7 @@ impl Shortlists {
 
     pub fn new(most_nodes: u32) -> Self {
         let nodes = memory::zeroed(most_nodes as usize);
-        Self { nodes, bounds: Vec::new(), least_degree: u32::MAX, first_admitted: 0 }
+        Self { nodes, bounds: Vec::new(), least_degree: u32::MAX }
     }
 
     /// Filters the lists of those `hubs`, by falling degree, that scans from centres with so many
@@ -101,11 +100,11 @@ impl Shortlists {
             hubs[..self.bounds.len()].last().map_or(u32::MAX, |&hub| graph.degree(hub));
     }
 
-    /// The part of a hub's shortlist that lies in `range`.
+    /// The part of a hub's shortlist that counts for `centre` and lies in `range`.
     #[inline]
-    pub fn get(&self, rank: u32, range: Range<Node>) -> Option<Shortlist<'_>> {
+    pub fn get(&self, rank: u32, centre: Node, range: Range<Node>) -> Option<Shortlist<'_>> {
         let [start, middle, end] = (*self.bounds.get(rank as usize)?)?.map(|bound| bound as usize);
-        let admitted = range.start.max(self.first_admitted).min(range.end)..range.end;
+        let admitted = range.start.max(centre + 1).min(range.end)..range.end;
         Some(Shortlist([
             within(&self.nodes[start..middle], range),
             within(&self.nodes[middle..end], admitted),
@@ -157,7 +156,7 @@ mod tests {
         fn a_shortlist_holds_the_weighed_and_the_admitted_neighbours(
             small in SmallGraph::strategy(60),
             roles in prop::collection::vec(0..4u8, 60),
-            [first_admitted, start, width] in prop::array::uniform3(0..60u32),
+            [centre, start, width] in prop::array::uniform3(0..60u32),
             room in 60..400u32,
         ) {
             let (graph, adjacent) = (small.in_memory(), small.matrix());
@@ -172,10 +171,9 @@ mod tests {
                 shortlists.fill(&graph.lists(context, 0)?, &hubs, &weighed, stretch, u64::MAX);
                 Ok(())
             });
-            shortlists.first_admitted = first_admitted;
             let mut used = 0;
             for (rank, &hub) in (0..).zip(&hubs) {
-                let Some(Shortlist(parts)) = shortlists.get(rank, start..start + width) else {
+                let Some(Shortlist(parts)) = shortlists.get(rank, centre, start..start + width) else {
                     prop_assert!(used + graph.degree(hub) > room, "it stopped with room left");
                     break;
                 };
@@ -183,7 +181,7 @@ mod tests {
                 used += neighbours.clone().filter(|&node| roles[node as usize] < 2).count() as u32;
                 let asked = neighbours.filter(|node| (start..start + width).contains(node));
                 prop_assert_eq!(parts[0], Vec::from_iter(asked.clone().filter(|&node| weighed.contains(node))));
-                prop_assert_eq!(parts[1], Vec::from_iter(asked.filter(|&node| coming.contains(node) && node >= first_admitted)));
+                prop_assert_eq!(parts[1], Vec::from_iter(asked.filter(|&node| coming.contains(node) && node > centre)));
             }
         }
     }

@@ -32,6 +32,18 @@ fn quoted_line_breaks_survive_the_edges_of_chunks() {
 }
 
 #[test]
+fn only_the_chunk_with_a_long_row_is_oversize() {
+    let folder = temporary_folder();
+    let paths = [folder.path().join("data")];
+    let note = |row| "x".repeat(if row == ROWS / 2 { 1 << 20 } else { 20 });
+    fs::write(&paths[0], lines(ROWS, |row| format!("{row},{},{}", row + 1, note(row)))).unwrap();
+    let mut input = Input::open(&paths, &Options::default(), 0).unwrap();
+    let chunks = Vec::from_iter(std::iter::from_fn(|| input.next_chunk().unwrap()));
+    assert!(chunks.len() > 2);
+    assert_eq!(chunks.iter().filter(|chunk| chunk.is_oversize()).count(), 1);
+}
+
+#[test]
 fn the_earliest_error_wins_in_any_order() {
     let folder = temporary_folder();
     let paths = [folder.path().join("data")];
