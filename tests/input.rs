@@ -61,3 +61,19 @@ fn a_huge_declared_count_is_refused_with_the_budget_it_needs() {
     sandbox.write("huge", "p cep 4000000000 1\n1 2\n");
     sandbox.run("fastfp run huge --memory 64MiB --out job").with_status(2).saying("--memory");
 }
+
+#[test]
+fn plan_and_run_agree_on_whether_a_reader_has_room() {
+    let sandbox = Sandbox::new();
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(25).unwrap();
+    encoder.write_all(b"1 2\n2 3\n").unwrap();
+    sandbox.write("edges.zst", encoder.finish().unwrap());
+    for (memory, status) in [(48, 2), (64, 0)] {
+        for command in ["plan", "run"] {
+            let line =
+                format!("fastfp {command} edges.zst --threads 1 --memory {memory}MiB --out o");
+            sandbox.run(&line).with_status(status);
+        }
+    }
+}

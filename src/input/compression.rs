@@ -38,7 +38,13 @@ pub fn decompress(
 
 /// Callers give the readers one part in this many of their memory, so that a refusal can say how much
 /// more would do.
-pub const BUDGET_PER_READING_BYTE: u64 = 2;
+const BUDGET_PER_READING_BYTE: u64 = 2;
+
+/// The part of a stage's memory for the chunks in hand. The readers get the rest, which is more than
+/// their due, since a stage's memory is less than the budget.
+pub fn memory_for_parsing(memory: u64) -> u64 {
+    memory / (2 * BUDGET_PER_READING_BYTE)
+}
 
 /// Refuses `what` if it needs more than the `memory` set aside for reading.
 pub fn check_memory(what: &str, needed: u64, memory: u64) -> io::Result<()> {

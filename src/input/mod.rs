@@ -44,7 +44,7 @@ mod tests;
 use std::ops::RangeInclusive;
 
 pub use chunk::Chunk;
-pub use compression::BUDGET_PER_READING_BYTE;
+pub use compression::memory_for_parsing;
 pub use fields::{Comments, Delimiter, Dialect};
 pub use files::list_files;
 pub use id::{Id, whole_number};

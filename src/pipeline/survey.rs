@@ -11,7 +11,7 @@ use crate::context::worker_count;
 use crate::error::Result;
 use crate::fastfp::Spill;
 use crate::graph::Graph;
-use crate::input::{CHUNK_BYTES, Id, Input, Sink};
+use crate::input::{CHUNK_BYTES, Chunk, Id, Input, Sink, memory_for_parsing};
 use crate::partition::pairs;
 
 #[derive(Clone, Copy, Default)]
@@ -42,14 +42,22 @@ impl Size {
     pub fn of_input(engine: &Engine) -> Result<Self> {
         let (Settings { inputs, reading, .. }, memory) =
             (engine.settings, engine.budget.for_stage(0));
-        let mut input = Input::open(inputs, reading, memory)?;
-        let mut counters = vec![Counter::new(); worker_count(memory / 4, 2 * CHUNK_BYTES as u64)];
+        let mut input = Input::open(inputs, reading, memory - memory_for_parsing(memory))?;
+        let mut counters =
+            vec![Counter::new(); worker_count(memory_for_parsing(memory), 2 * CHUNK_BYTES as u64)];
         let progress = engine.watch.progress();
         progress.begin("counting", "edges", 0, None);
         loop {
-            let chunks = std::iter::from_fn(|| input.next_chunk().transpose());
-            let chunks = chunks.take(counters.len()).collect::<Result<Vec<_>>>()?;
-            let is_last = chunks.len() < counters.len();
+            let (mut chunks, mut is_last) = (Vec::<Chunk>::new(), false);
+            while !is_last
+                && chunks.len() < counters.len()
+                && !chunks.last().is_some_and(Chunk::is_oversize)
+            {
+                match input.next_chunk()? {
+                    Some(chunk) => chunks.push(chunk),
+                    None => is_last = true,
+                }
+            }
             let parsed = chunks
                 .into_par_iter()
                 .zip(&mut counters)

@@ -1,7 +1,7 @@
 //! Weighs the moves of many nodes against an unchanging partition.
 //!
 //! The time goes to cache misses and mispredicted branches. So nodes are taken in groups of like
-//! degree, and their neighbours' labels and sizes are looked up in a long loop of its own.
+//! degree, and their neighbours' labels and sizes are looked up in a long loop of their own.
 
 use super::Label;
 use super::choice::{Choice, Chooser};

@@ -57,6 +57,21 @@ def main() -> None:
         "other-extremes",
         pa.table({"source": pa.array([2**64 - 1], pa.uint64()), "target": [-(2**63)]}),
     )
+    write(
+        "other-binary",
+        pa.table({"from": [b"\x01a"], "to": [b"\xff\x00"]}).cast(
+            pa.schema({"from": pa.binary(2), "to": pa.binary(2)})
+        ),
+    )
+    write("other-brotli", pa.table(PATH), compression="brotli")
+    write(
+        "checksums",
+        pa.table(PATH),
+        compression="none",
+        use_dictionary=False,
+        write_page_checksum=True,
+        write_statistics=False,
+    )
     write("other-null", pa.table({"source": [1, 2], "target": [2, None]}))
     write("other-nodes", pa.table({"name": ["Ann", None], "id": [8, 9]}))
     zeros = [0] * 300_000

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
 
+use parquet::basic::Compression;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
@@ -53,6 +54,19 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
         return Err(refuse(format!(
             "column {column} does not hold one value a row; --columns picks others"
         )));
+    }
+    let chunks = metadata
+        .row_groups()
+        .iter()
+        .flat_map(|group| used.iter().filter_map(|&column| group.columns().get(column)));
+    if chunks
+        .map(|chunk| chunk.compression())
+        .any(|codec| matches!(codec, Compression::BROTLI(_) | Compression::LZO))
+    {
+        return Err(refuse(
+            "it is compressed with Brotli or LZO; save it with Snappy, zstd, gzip or LZ4"
+                .to_owned(),
+        ));
     }
     let title = |at: usize| columns::title(&names, used[at]);
     let (format, ids) = match meaning {
@@ -187,7 +201,7 @@ impl Table {
                 batch.edge(from, to);
             }
             _ => {
-                return Err("it has one id and a null where an edge needs two ids; \
+                return Err("it has one id and a null or empty cell where an edge needs two ids; \
                      nodes without edges go in a file for --nodes");
             }
         }

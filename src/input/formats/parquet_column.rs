@@ -61,7 +61,8 @@ impl Cell {
         }
     }
 
-    fn bytes(bytes: &[u8], decimal_scale: Option<i32>) -> Result<Self> {
+    /// Some writers do not mark their strings as such, so only values of a fixed length are never text.
+    fn bytes(bytes: &[u8], decimal_scale: Option<i32>, may_be_text: bool) -> Result<Self> {
         Ok(match (bytes, decimal_scale, str::from_utf8(bytes)) {
             _ if bytes.len() > LONGEST_VALUE => {
                 return Err(ParquetError::General(
@@ -75,7 +76,9 @@ impl Cell {
                     scale,
                 )
             }
-            (_, None, Ok(text)) if !text.contains('\0') => Self::Text(text.to_owned()),
+            (_, None, Ok(text)) if may_be_text && !text.contains('\0') => {
+                Self::Text(text.to_owned())
+            }
             _ => Self::Text(bytes.iter().map(|byte| format!("{byte:02x}")).collect()),
         })
     }
@@ -120,10 +123,12 @@ impl Column {
                 cells(reader, rows, present, |value| Ok(Cell::float(value)))
             }
             ColumnReader::ByteArrayColumnReader(reader) => {
-                cells(reader, rows, present, |value| Cell::bytes(value.data(), decimal_scale))
+                cells(reader, rows, present, |value| Cell::bytes(value.data(), decimal_scale, true))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                cells(reader, rows, present, |value| Cell::bytes(value.data(), decimal_scale))
+                cells(reader, rows, present, |value| {
+                    Cell::bytes(value.data(), decimal_scale, false)
+                })
             }
         }
     }

@@ -21,6 +21,7 @@ fn types_codecs_and_layouts() {
         "floats-gzip",
         "groups-v2-lz4",
         "decimals",
+        "checksums",
         "empty-row",
         "columns",
         "pandas-index",
@@ -28,6 +29,7 @@ fn types_codecs_and_layouts() {
         assert_eq!(pairs(name), "1-2 2-3 3-4", "{name}");
     }
     assert_eq!(pairs("other-dictionary"), "Zoë-007 a b-Zoë Zoë-x");
+    assert_eq!(pairs("other-binary"), "0161-ff00");
     assert_eq!(pairs("other-extremes"), "18446744073709551615--9223372036854775808");
 }
 
@@ -49,6 +51,11 @@ fn columns_weights_and_nodes() {
 #[test]
 fn faults_are_refused() {
     fails(read_file("other-null", &Options::default()), &["row 2", "null"]);
+    fails(read_file("other-brotli", &Options::default()), &["Brotli", "Snappy"]);
+    let mut altered = fs::read(path("checksums")).unwrap();
+    let value = altered.windows(8).position(|bytes| bytes == 3u64.to_le_bytes()).unwrap();
+    altered[value] ^= 4;
+    refused(altered, &["checksum", "damaged"]);
     let large = |memory| collect(&[path("other-large-pages")], &Options::default(), memory, false);
     fails(large(8 * MIB), &["needs 14 MiB", "raise --memory"]);
     assert_eq!(large(14 * MIB).unwrap().edges.len(), 300_000);

@@ -15,7 +15,7 @@ use super::{Settings, deal, labels, parse};
 use crate::context::Context;
 use crate::disk::merge_surplus;
 use crate::error::{Error, Result};
-use crate::input::{self, BUDGET_PER_READING_BYTE, Input, MOST_NODES};
+use crate::input::{self, Input, MOST_NODES};
 use crate::memory::{self, MIB, PROCESS_BYTES};
 use crate::store::IdLookup;
 use crate::store::manifest::{self, IDS_FILE};
@@ -49,8 +49,7 @@ impl<'a> Builder<'a> {
         if self.state.notes.is_some() {
             return Ok(());
         }
-        // The readers get more than their due, since the context's memory is less than the budget.
-        let (context, for_parsing) = (self.context, self.memory / (2 * BUDGET_PER_READING_BYTE));
+        let (context, for_parsing) = (self.context, input::memory_for_parsing(self.memory));
         let position = self.state.position.take().unwrap_or_default();
         let mut input = Input::resume(inputs, options, self.memory - for_parsing, position)?;
         context.progress().begin("parsing", "bytes", input.bytes_read(), input.total_bytes());
