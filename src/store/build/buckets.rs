@@ -1,4 +1,4 @@
-//! Deals arcs into buckets by the node that they leave, so that each bucket is sorted on its own
+//! Scatters arcs into buckets by the node that they leave, so that each bucket is sorted on its own
 //! and nothing is merged.
 
 use std::ops::Range;
@@ -15,10 +15,10 @@ use crate::memory::KIB;
 const MOST_BUCKETS: u64 = 64;
 /// Sorting is fastest while a bucket stays in the processor's cache.
 const CACHED_ARCS: u64 = 128 << 10;
-/// A spill is one task if its bucket is dealt again.
+/// A spill is one task if its bucket is scattered again.
 const SPILL_ARCS: u64 = 2 << 20;
-/// An odd number of cache lines, so that the piles do not fight for the same ones.
-const PILE_ARCS: usize = 1032;
+/// An odd number of cache lines, so that the buffers do not fight for the same ones.
+const BUFFER_ARCS: usize = 1032;
 
 /// An edge in one direction: from, to.
 pub type Arc = [Node; 2];
@@ -53,7 +53,7 @@ impl ArcSpill {
 pub struct Bucket {
     pub nodes: Range<Node>,
     pub spills: Vec<ArcSpill>,
-    /// The smaller buckets that it is being dealt into, if any.
+    /// The smaller buckets that it is being scattered into, if any.
     pub parts: Vec<Bucket>,
 }
 
@@ -73,12 +73,12 @@ impl Bucket {
     }
 }
 
-struct Outlet<'a> {
+struct BucketWriter<'a> {
     bucket: &'a mut Bucket,
     open: Option<(ArcSpill, Writer)>,
 }
 
-impl Outlet<'_> {
+impl BucketWriter<'_> {
     fn write(&mut self, scratch: &Scratch, arcs: &[Arc]) -> Result<()> {
         let (spill, writer) = match &mut self.open {
             Some(open) => open,
@@ -107,7 +107,7 @@ pub struct OpenBuckets<'a> {
     scratch: &'a Scratch,
     first: Node,
     width_bits: u32,
-    outlets: Vec<Mutex<Outlet<'a>>>,
+    writers: Vec<Mutex<BucketWriter<'a>>>,
 }
 
 impl<'a> OpenBuckets<'a> {
@@ -119,58 +119,58 @@ impl<'a> OpenBuckets<'a> {
             scratch,
             first: widest.start,
             width_bits: widest.len().next_power_of_two().ilog2(),
-            outlets: buckets
+            writers: buckets
                 .iter_mut()
-                .map(|bucket| Outlet { bucket, open: None }.into())
+                .map(|bucket| BucketWriter { bucket, open: None }.into())
                 .collect(),
         }
     }
 
-    pub fn dealer(&self) -> Dealer<'_, 'a> {
-        let piles = vec![[[0; 2]; PILE_ARCS]; self.outlets.len()];
-        Dealer { buckets: self, piles, heights: [0; _] }
+    pub fn scatterer(&self) -> Scatterer<'_, 'a> {
+        let buffers = vec![[[0; 2]; BUFFER_ARCS]; self.writers.len()];
+        Scatterer { buckets: self, buffers, lens: [0; _] }
     }
 
-    /// Call this after each dealer's `finish`.
+    /// Call this after each scatterer's `finish`.
     pub fn close(&self) -> Result<()> {
-        (0..self.outlets.len()).try_for_each(|bucket| self.outlet(bucket).commit(self.scratch))
+        (0..self.writers.len()).try_for_each(|bucket| self.writer(bucket).commit(self.scratch))
     }
 
-    fn outlet(&self, bucket: usize) -> std::sync::MutexGuard<'_, Outlet<'a>> {
-        self.outlets[bucket].lock().expect("nothing panics under this lock")
+    fn writer(&self, bucket: usize) -> std::sync::MutexGuard<'_, BucketWriter<'a>> {
+        self.writers[bucket].lock().expect("nothing panics under this lock")
     }
 }
 
-/// One thread's way into the buckets: a small pile for each.
-#[repr(align(128))] // Dealers lie side by side, and must not share a cache line.
-pub struct Dealer<'o, 'a> {
+/// One thread's way into the buckets: a small buffer for each.
+#[repr(align(128))] // Scatterers lie side by side, and must not share a cache line.
+pub struct Scatterer<'o, 'a> {
     buckets: &'o OpenBuckets<'a>,
-    piles: Vec<[Arc; PILE_ARCS]>,
-    heights: [usize; MOST_BUCKETS as usize],
+    buffers: Vec<[Arc; BUFFER_ARCS]>,
+    lens: [usize; MOST_BUCKETS as usize],
 }
 
-impl Dealer<'_, '_> {
-    /// With room for reading the spill that it deals.
-    pub const BYTES: u64 = MOST_BUCKETS * (PILE_ARCS * size_of::<Arc>()) as u64 + 768 * KIB;
+impl Scatterer<'_, '_> {
+    /// With room for reading the spill that it scatters.
+    pub const BYTES: u64 = MOST_BUCKETS * (BUFFER_ARCS * size_of::<Arc>()) as u64 + 768 * KIB;
 
     #[inline(always)]
-    pub fn deal(&mut self, arc: Arc) -> Result<()> {
+    pub fn scatter(&mut self, arc: Arc) -> Result<()> {
         let bucket = ((arc[0] - self.buckets.first) >> self.buckets.width_bits) as usize;
-        let height = self.heights[bucket];
-        self.piles[bucket][height] = arc;
-        self.heights[bucket] = height + 1;
-        if height + 1 == PILE_ARCS { self.empty_pile(bucket) } else { Ok(()) }
+        let len = self.lens[bucket];
+        self.buffers[bucket][len] = arc;
+        self.lens[bucket] = len + 1;
+        if len + 1 == BUFFER_ARCS { self.flush(bucket) } else { Ok(()) }
     }
 
     pub fn finish(mut self) -> Result<()> {
-        (0..self.piles.len()).try_for_each(|bucket| self.empty_pile(bucket))
+        (0..self.buffers.len()).try_for_each(|bucket| self.flush(bucket))
     }
 
     #[cold]
-    fn empty_pile(&mut self, bucket: usize) -> Result<()> {
-        match &self.piles[bucket][..std::mem::take(&mut self.heights[bucket])] {
+    fn flush(&mut self, bucket: usize) -> Result<()> {
+        match &self.buffers[bucket][..std::mem::take(&mut self.lens[bucket])] {
             [] => Ok(()),
-            arcs => self.buckets.outlet(bucket).write(self.buckets.scratch, arcs),
+            arcs => self.buckets.writer(bucket).write(self.buckets.scratch, arcs),
         }
     }
 }

@@ -15,9 +15,9 @@ use crate::error::Result;
 use crate::graph::{EncodedLists, Node};
 use crate::memory;
 
-/// The size of each of a [`ListMaker`]'s arrays.
+/// The size of each of a [`ListSorter`]'s arrays.
 #[derive(Clone, Copy, Default)]
-pub struct Room {
+pub struct Capacity {
     nodes: u64,
     arcs: u64,
     matrix_words: u64,
@@ -27,7 +27,7 @@ pub struct Room {
     row: u64,
 }
 
-impl Room {
+impl Capacity {
     /// For the cheaper way to sort a bucket of a graph of `graph_nodes`.
     pub fn of(bucket: &Bucket, graph_nodes: u32) -> Self {
         let (nodes, arcs, row) = (bucket.nodes.len() as u64, bucket.arcs(), u64::from(graph_nodes));
@@ -60,13 +60,13 @@ impl Room {
 
 /// The lists of one bucket.
 #[derive(Default)]
-pub struct Made {
+pub struct BucketLists {
     pub lists: EncodedLists,
     /// A sum over nodes, so that it does not depend on where the buckets end.
     pub digest: u64,
 }
 
-impl Made {
+impl BucketLists {
     fn push(&mut self, node: Node, neighbours: &[Node]) {
         self.lists.push(neighbours);
         let hash = xxh3_64_with_seed(bytemuck::cast_slice(neighbours), node.into());
@@ -75,39 +75,39 @@ impl Made {
 }
 
 /// One thread's arrays, kept from bucket to bucket to spare the page faults.
-#[repr(align(128))] // Makers lie side by side, and must not share a cache line.
-pub struct ListMaker {
+#[repr(align(128))] // Sorters lie side by side, and must not share a cache line.
+pub struct ListSorter {
     graph_nodes: u32,
     arcs: Vec<Arc>,
     ends: Vec<u32>,
     neighbours: Vec<Node>,
     matrix: Vec<u64>,
-    made: Made,
+    sorted: BucketLists,
 }
 
-impl ListMaker {
-    pub fn new(room: Room, graph_nodes: u32) -> Self {
+impl ListSorter {
+    pub fn new(capacity: Capacity, graph_nodes: u32) -> Self {
         Self {
             graph_nodes,
-            arcs: memory::zeroed(room.arcs as usize),
-            ends: memory::zeroed(room.nodes as usize),
-            neighbours: memory::zeroed(room.arcs.max(room.row) as usize),
-            matrix: memory::zeroed(room.matrix_words as usize),
-            made: Made::default(),
+            arcs: memory::zeroed(capacity.arcs as usize),
+            ends: memory::zeroed(capacity.nodes as usize),
+            neighbours: memory::zeroed(capacity.arcs.max(capacity.row) as usize),
+            matrix: memory::zeroed(capacity.matrix_words as usize),
+            sorted: BucketLists::default(),
         }
     }
 
     /// Uses up the bucket's spills.
-    pub fn make(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<&Made> {
-        self.made.lists.clear();
-        self.made.digest = 0;
-        if Room::of(bucket, self.graph_nodes).matrix_words > 0 {
+    pub fn sort(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<&BucketLists> {
+        self.sorted.lists.clear();
+        self.sorted.digest = 0;
+        if Capacity::of(bucket, self.graph_nodes).matrix_words > 0 {
             self.mark(bucket, scratch)?;
         } else {
             self.group(bucket, scratch)?;
             self.sort_groups(bucket.nodes.clone());
         }
-        Ok(&self.made)
+        Ok(&self.sorted)
     }
 
     /// Groups the neighbours by node, and notes where each group ends.
@@ -145,7 +145,7 @@ impl ListMaker {
         let mut start = 0;
         for (node, &end) in nodes.zip(&self.ends) {
             let group = &mut self.neighbours[start..end as usize];
-            self.made.push(node, sort_distinct(group));
+            self.sorted.push(node, sort_distinct(group));
             start = end as usize;
         }
     }
@@ -171,7 +171,7 @@ impl ListMaker {
                     *word &= *word - 1;
                 }
             }
-            self.made.push(node, &self.neighbours[..degree]);
+            self.sorted.push(node, &self.neighbours[..degree]);
         }
         Ok(())
     }

@@ -1,19 +1,20 @@
 //! Builds a store in four passes, none of which holds the edges in memory.
 //!
 //! 1. `parse` spills the edges with their ids as written, and takes a `census` of the ids.
-//! 2. `marks` or `sorted_ids` finds the distinct ids in node order, which makes the id table.
-//! 3. `deal` turns ids into nodes, and deals both arcs of each edge into `buckets` by node range.
+//! 2. `id_bitmap` or `sorted_ids` finds the distinct ids in node order, which makes the id table.
+//! 3. `scatter` turns ids into nodes, and scatters both arcs of each edge into `buckets` by node range.
 //! 4. `shards` has each bucket sorted into `lists`, and writes those.
 
 mod buckets;
 mod census;
-mod deal;
+
 mod distinct;
+mod id_bitmap;
 mod labels;
 mod lists;
-mod marks;
 mod parse;
 mod records;
+mod scatter;
 mod seen;
 mod shards;
 mod sorted_ids;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crossbeam::channel::{TrySendError, bounded};
 
 use super::census::Census;
-use super::records::{BLOCK_BYTES, BlockWriter, Holds, push_id};
+use super::records::{BLOCK_BYTES, BlockKind, BlockWriter, push_id};
 use super::tasks::workers_with_files;
 use crate::context::Context;
 use crate::disk::{Scratch, SpillId};
@@ -119,15 +119,15 @@ impl<'a> Worker<'a> {
             self.census.note(Id::Number(greatest.into()));
         }
         let blocks = [
-            (Holds::NarrowEdges, bytemuck::cast_slice(ids)),
-            (Holds::Edges, &self.edges[..]),
-            (Holds::Nodes, &self.nodes[..]),
-            (Holds::Labels, &self.labels[..]),
+            (BlockKind::NarrowEdges, bytemuck::cast_slice(ids)),
+            (BlockKind::Edges, &self.edges[..]),
+            (BlockKind::Nodes, &self.nodes[..]),
+            (BlockKind::Labels, &self.labels[..]),
         ];
         let written = blocks.into_iter().filter(|(_, block)| !block.is_empty()).try_for_each(
-            |(holds, block)| {
+            |(kind, block)| {
                 let spilled = std::mem::replace(&mut self.edges_spilled, self.census.edges);
-                self.writer.write(holds, block, self.census.edges - spilled)
+                self.writer.write(kind, block, self.census.edges - spilled)
             },
         );
         self.note(written);

@@ -13,7 +13,7 @@ const SPILL_BYTES: usize = 2 << 20;
 
 /// What a block holds. All but the first are made with [`push_id`].
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Holds {
+pub enum BlockKind {
     /// Edges between numbers of 32 bits.
     NarrowEdges,
     Edges,
@@ -22,7 +22,7 @@ pub enum Holds {
     Labels,
 }
 
-impl Holds {
+impl BlockKind {
     const ALL: [Self; 4] = [Self::NarrowEdges, Self::Edges, Self::Nodes, Self::Labels];
 }
 
@@ -74,13 +74,13 @@ impl<'a> BlockWriter<'a> {
     }
 
     /// `edges` is how many the parser has found since the last block.
-    pub fn write(&mut self, holds: Holds, block: &[u8], edges: u64) -> Result<()> {
+    pub fn write(&mut self, kind: BlockKind, block: &[u8], edges: u64) -> Result<()> {
         let (_, writer) = match &mut self.open {
             Some(open) => open,
             none => none.insert(self.scratch.create_spill()?),
         };
         writer.set_compression(false);
-        writer.put([holds as u64, block.len() as u64, edges])?;
+        writer.put([kind as u64, block.len() as u64, edges])?;
         writer.put_bytes(block)?;
         self.open_bytes += block.len();
         // Longer spills for longer inputs keep the files few.
@@ -104,7 +104,7 @@ impl<'a> BlockWriter<'a> {
 }
 
 pub struct Block<'a> {
-    pub holds: Holds,
+    pub kind: BlockKind,
     bytes: &'a [u8],
     whole_numbers: bool,
 }
@@ -112,7 +112,7 @@ pub struct Block<'a> {
 impl Block<'_> {
     /// The ends of the edges, if they are narrow.
     pub fn narrow_ids(&self) -> Option<&[u32]> {
-        (self.holds == Holds::NarrowEdges).then(|| bytemuck::cast_slice(self.bytes))
+        (self.kind == BlockKind::NarrowEdges).then(|| bytemuck::cast_slice(self.bytes))
     }
 
     /// Visits each id, with `7.0` as 7 if all are whole numbers.
@@ -121,7 +121,7 @@ impl Block<'_> {
         if let Some(ids) = self.narrow_ids() {
             return ids.iter().try_for_each(|&id| visit(Id::Number(id.into())));
         }
-        if self.holds == Holds::Labels {
+        if self.kind == BlockKind::Labels {
             return self.for_each_label(|id, _| visit(id));
         }
         let (mut rest, mut plain) = (self.bytes, String::new());
@@ -133,7 +133,7 @@ impl Block<'_> {
 
     pub fn for_each_label(&self, mut visit: impl FnMut(Id, &str) -> Result<()>) -> Result<()> {
         let (mut rest, mut plain) = (self.bytes, String::new());
-        while self.holds == Holds::Labels
+        while self.kind == BlockKind::Labels
             && let Some(id) = take_id(&mut rest, self.whole_numbers)
             && let Some(Id::Text(label)) = take_id(&mut rest, false)
         {
@@ -174,12 +174,12 @@ impl Records<'_> {
         let (mut reader, mut aligned) =
             (self.context.scratch().open_spill(spill)?, Vec::<u32>::new());
         while !reader.at_end()? {
-            let [holds, len, edges] = reader.get::<[u64; 3]>()?.map(|field| field as usize);
+            let [kind, len, edges] = reader.get::<[u64; 3]>()?.map(|field| field as usize);
             self.context.progress().advance(edges as u64);
             aligned.resize(len.div_ceil(4), 0);
             let bytes = &mut bytemuck::cast_slice_mut(&mut aligned)[..len];
             reader.get_bytes(bytes)?;
-            visit(Block { holds: Holds::ALL[holds], bytes, whole_numbers: self.whole_numbers })?;
+            visit(Block { kind: BlockKind::ALL[kind], bytes, whole_numbers: self.whole_numbers })?;
         }
         Ok(())
     }

@@ -8,8 +8,8 @@ use crossbeam::channel::{Receiver, bounded};
 use serde::{Deserialize, Serialize};
 
 use super::buckets::Bucket;
-use super::lists::{ListMaker, Made, Room};
-use super::tasks::{share, workers_with_files};
+use super::lists::{BucketLists, Capacity, ListSorter};
+use super::tasks::{run_tasks, workers_with_files};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, ShardInfo, ShardWriter};
@@ -28,7 +28,7 @@ pub struct Shards {
 
 /// The right to write, which each bucket's task passes to the next. A task that fails drops it,
 /// and so releases all that wait behind it.
-struct Baton {
+struct Appender {
     open: Option<ShardWriter>,
     open_bytes: usize,
     /// The number of shards that are full.
@@ -36,11 +36,11 @@ struct Baton {
     digest: u64,
 }
 
-impl Baton {
+impl Appender {
     /// Returns the shard and its number, if this filled it.
     fn append(
         &mut self,
-        made: &Made,
+        sorted: &BucketLists,
         folder: &Path,
         shard_bytes: usize,
     ) -> Result<Option<(usize, ShardWriter)>> {
@@ -54,9 +54,9 @@ impl Baton {
             Some(writer) => writer,
             none => none.insert(ShardWriter::create(folder, &shard_file(self.full))?),
         };
-        writer.append(&made.lists)?;
-        self.digest = self.digest.wrapping_add(made.digest);
-        self.open_bytes += made.lists.byte_len();
+        writer.append(&sorted.lists)?;
+        self.digest = self.digest.wrapping_add(sorted.digest);
+        self.open_bytes += sorted.lists.byte_len();
         Ok(if self.open_bytes >= shard_bytes { self.take_shard() } else { None })
     }
 
@@ -78,14 +78,17 @@ impl Shards {
         context: &Context,
     ) -> Result<()> {
         let nodes = buckets.back().map_or(0, |bucket| bucket.nodes.end);
-        let room =
-            buckets.iter().map(|bucket| Room::of(bucket, nodes)).fold(Room::default(), Room::or);
-        let workers = workers_with_files(memory, room.bytes() + READING_BYTES).min(buckets.len());
-        let mut makers: Vec<_> = (0..workers).map(|_| ListMaker::new(room, nodes)).collect();
+        let capacity = buckets
+            .iter()
+            .map(|bucket| Capacity::of(bucket, nodes))
+            .fold(Capacity::default(), Capacity::or);
+        let workers =
+            workers_with_files(memory, capacity.bytes() + READING_BYTES).min(buckets.len());
+        let mut sorters: Vec<_> = (0..workers).map(|_| ListSorter::new(capacity, nodes)).collect();
 
         let full = self.finished.len();
-        let (start, mut last): (_, Receiver<Baton>) = bounded(1);
-        let _ = start.send(Baton { open: None, open_bytes: 0, full, digest: self.lists_digest });
+        let (start, mut last): (_, Receiver<Appender>) = bounded(1);
+        let _ = start.send(Appender { open: None, open_bytes: 0, full, digest: self.lists_digest });
         let tasks = std::iter::from_fn(|| {
             let bucket = buckets.pop_front()?;
             let (pass, next) = bounded(1);
@@ -97,27 +100,27 @@ impl Shards {
             finished.lock().expect("nothing panics under this lock").push((index, shard));
             Ok(())
         };
-        share(
-            &mut makers,
+        run_tasks(
+            &mut sorters,
             tasks,
             || context.checkpoint_due(),
-            |maker, (bucket, turn, pass)| {
-                let made = maker.make(&bucket, context.scratch())?;
-                let Ok(mut baton) = turn.recv() else { return Ok(()) };
-                let filled = baton.append(made, folder, shard_bytes)?;
+            |sorter, (bucket, turn, pass)| {
+                let sorted = sorter.sort(&bucket, context.scratch())?;
+                let Ok(mut appender) = turn.recv() else { return Ok(()) };
+                let filled = appender.append(sorted, folder, shard_bytes)?;
                 // The next task need not wait while this one syncs.
-                let _ = pass.send(baton);
+                let _ = pass.send(appender);
                 context.progress().advance(bucket.arcs());
                 filled.map_or(Ok(()), finish)
             },
         )?;
-        let mut baton = last.recv().expect("no task failed");
-        baton.take_shard().map_or(Ok(()), finish)?;
+        let mut appender = last.recv().expect("no task failed");
+        appender.take_shard().map_or(Ok(()), finish)?;
 
         let mut finished = finished.into_inner().expect("nothing panics under this lock");
         finished.sort_by_key(|&(index, _)| index);
         self.finished.extend(finished.into_iter().map(|(_, shard)| shard));
-        self.lists_digest = baton.digest;
+        self.lists_digest = appender.digest;
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::census::Order;
 use super::records::{Block, Records};
 use super::seen::Seen;
-use super::tasks::{share, workers_with_files};
+use super::tasks::{run_tasks, workers_with_files};
 use crate::context::Context;
 use crate::disk::{Merge, Run, RunWriter, SpillId};
 use crate::error::Result;
@@ -50,7 +50,7 @@ impl<'a> Collector<'a> {
         let mut workers: Vec<_> = (0..count).map(|_| self.run_writer(count)).collect();
         loop {
             let pause = || context.checkpoint_due() || self.seen.wants_to_grow();
-            share(&mut workers, &mut *spills, pause, |runs, &spill| {
+            run_tasks(&mut workers, &mut *spills, pause, |runs, &spill| {
                 let mut prints = Vec::new();
                 self.records.for_each_block(spill, |block| self.take(&block, &mut prints, runs))
             })?;

@@ -19,7 +19,7 @@ pub struct State {
     pub source: String,
     pub position: Option<Position>,
     pub census: Census,
-    /// The parser's spills that are yet to be dealt.
+    /// The parser's spills that are yet to be scattered.
     pub parsed: VecDeque<SpillId>,
     /// Set once the input has ended.
     pub notes: Option<Notes>,

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 
 use super::buckets::Bucket;
 use super::census::{Order, look_alikes};
-use super::lists::Room;
-use super::marks::Marks;
+use super::id_bitmap::IdBitmap;
+use super::lists::Capacity;
 use super::records::Records;
 use super::sorted_ids::{self, Collector};
 use super::state::State;
-use super::{Settings, deal, labels, parse};
+use super::{Settings, labels, parse, scatter};
 use crate::context::Context;
 use crate::disk::merge_surplus;
 use crate::error::{Error, Result};
@@ -86,8 +86,8 @@ impl<'a> Builder<'a> {
         // More than this is no faster, and a low peak is worth having.
         self.memory = self.memory.min(128 * MIB + memory::floor(self.state.nodes().into()));
         memory::release_free_pages();
-        self.deal_edges()?;
-        self.deal_large_buckets_again()?;
+        self.scatter_edges()?;
+        self.scatter_large_buckets_again()?;
         memory::release_free_pages();
         self.write_shards()?;
         Ok(self.state)
@@ -124,16 +124,16 @@ impl<'a> Builder<'a> {
         let mentions = 2 * census.edges + census.declared_nodes();
         let close = census.order == Order::Numbers
             && self.state.id_runs.is_empty()
-            && Marks::suit(bounds, mentions, self.memory);
+            && IdBitmap::suit(bounds, mentions, self.memory);
 
         let mut table = TableWriter::create(self.folder, IDS_FILE)?;
         if close {
             let records = self.records();
             let spills = self.state.parsed.make_contiguous();
-            let marks = Marks::collect(bounds, spills, records, self.memory)?;
-            let Some(mut marks) = marks else { return Ok(()) };
-            self.state.census.declared.iter().cloned().flatten().for_each(|id| marks.insert(id));
-            marks.write(&mut table)?;
+            let bitmap = IdBitmap::collect(bounds, spills, records, self.memory)?;
+            let Some(mut bitmap) = bitmap else { return Ok(()) };
+            self.state.census.declared.iter().cloned().flatten().for_each(|id| bitmap.insert(id));
+            bitmap.write(&mut table)?;
         } else {
             self.sort_ids()?;
             context.progress().begin("numbering the nodes", "nodes", 0, None);
@@ -171,16 +171,16 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn deal_edges(&mut self) -> Result<()> {
+    fn scatter_edges(&mut self) -> Result<()> {
         let (records, nodes, context) = (self.records(), self.state.nodes(), self.context);
-        let dealing = !self.state.buckets.is_empty() || !self.state.shards.finished.is_empty();
-        if dealing && self.state.parsed.is_empty() {
+        let scattering = !self.state.buckets.is_empty() || !self.state.shards.finished.is_empty();
+        if scattering && self.state.parsed.is_empty() {
             return Ok(());
         }
         let ids = self.state.ids.as_ref().expect("the nodes are numbered");
         let lookup = IdLookup::read(self.folder, ids, records.whole_numbers)?;
         let memory = self.memory.saturating_sub(lookup.bytes());
-        if !dealing {
+        if !scattering {
             if self.state.census.padded {
                 self.state.look_alikes = look_alikes(ids.open(self.folder)?, nodes, &lookup)?;
             }
@@ -203,28 +203,28 @@ impl<'a> Builder<'a> {
         while !self.state.parsed.is_empty() {
             let State { parsed, buckets, self_loops, .. } = &mut self.state;
             let buckets = buckets.make_contiguous();
-            *self_loops += deal::deal_edges(parsed, records, &lookup, buckets, memory)?;
+            *self_loops += scatter::scatter_edges(parsed, records, &lookup, buckets, memory)?;
             self.checkpoint()?;
         }
         Ok(())
     }
 
-    fn deal_large_buckets_again(&mut self) -> Result<()> {
+    fn scatter_large_buckets_again(&mut self) -> Result<()> {
         // Up to here, a bucket is sorted in about a second.
         const MOST_BYTES: u64 = 512 * MIB;
         let threads = rayon::current_num_threads().clamp(2, 8) as u64;
         let most_bytes = (self.memory / threads).min(MOST_BYTES);
         let (nodes, shard_bytes) = (self.state.nodes(), self.settings.shard_bytes);
         let too_large = |bucket: &Bucket| {
-            let room = Room::of(bucket, nodes);
-            let fits = room.bytes() <= most_bytes && room.list_bytes() / 5 <= shard_bytes;
+            let capacity = Capacity::of(bucket, nodes);
+            let fits = capacity.bytes() <= most_bytes && capacity.list_bytes() / 5 <= shard_bytes;
             !bucket.parts.is_empty() || !fits && bucket.nodes.len() > 1
         };
         let arcs = self.state.buckets.iter().filter(|bucket| too_large(bucket)).map(Bucket::arcs);
         self.context.progress().begin("dividing large groups", "edge ends", 0, Some(arcs.sum()));
         while let Some(at) = self.state.buckets.iter().position(too_large) {
             let buckets = &mut self.state.buckets;
-            deal::deal_again(&mut buckets[at], self.memory, self.context)?;
+            scatter::scatter_again(&mut buckets[at], self.memory, self.context)?;
             if buckets[at].spills.is_empty() {
                 let parts = buckets.remove(at).into_iter().flat_map(|bucket| bucket.parts);
                 (at..).zip(parts).for_each(|(at, part)| buckets.insert(at, part));

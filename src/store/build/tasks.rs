@@ -13,7 +13,7 @@ pub fn workers_with_files(bytes_for_all: u64, bytes_each: u64) -> usize {
 
 /// Hands out tasks in order until they run out, one fails, or `pause` holds. The first task is
 /// taken even then, so each call gets somewhere. A task that is taken is run to its end.
-pub fn share<State: Send, Task>(
+pub fn run_tasks<State: Send, Task>(
     workers: &mut [State],
     tasks: impl Iterator<Item = Task> + Send,
     pause: impl Fn() -> bool + Sync,

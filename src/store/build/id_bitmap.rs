@@ -3,22 +3,22 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::records::{Block, Records};
-use super::tasks::{share, workers_with_files};
+use super::tasks::{run_tasks, workers_with_files};
 use crate::disk::SpillId;
 use crate::error::Result;
 use crate::input::Id;
 use crate::memory::{self, MIB};
 use crate::store::table::TableWriter;
 
-/// Marks are not saved, so a pass this short is finished even after a stop.
+/// The bitmap is not saved, so a pass this short is finished even after a stop.
 const SPILLS_BEFORE_STOPPING: usize = 16;
 
-pub struct Marks {
+pub struct IdBitmap {
     first: u64,
     words: Vec<u64>,
 }
 
-impl Marks {
+impl IdBitmap {
     /// Whether a bit for each number in `first..=last` is a cheap way to take in `mentions` ids.
     pub fn suit((first, last): (u64, u64), mentions: u64, memory: u64) -> bool {
         (last - first) / 8 < (mentions / 8).max(2 * MIB).min(memory / 2)
@@ -38,13 +38,13 @@ impl Marks {
         let done = AtomicUsize::new(0);
         let pause =
             || records.context.stop_requested() && done.load(Relaxed) >= SPILLS_BEFORE_STOPPING;
-        share(&mut workers, spills.iter(), pause, |marks, &spill| {
-            records.for_each_block(spill, |block| marks.insert_block(&block))?;
+        run_tasks(&mut workers, spills.iter(), pause, |bitmap, &spill| {
+            records.for_each_block(spill, |block| bitmap.insert_block(&block))?;
             done.fetch_add(1, Relaxed);
             Ok(())
         })?;
-        let all = workers.into_iter().reduce(|mut all, marks| {
-            all.words.iter_mut().zip(marks.words).for_each(|(all, word)| *all |= word);
+        let all = workers.into_iter().reduce(|mut all, bitmap| {
+            all.words.iter_mut().zip(bitmap.words).for_each(|(all, word)| *all |= word);
             all
         });
         Ok(all.filter(|_| done.into_inner() == spills.len()))

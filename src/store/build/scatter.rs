@@ -3,18 +3,18 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::buckets::{Bucket, Dealer, OpenBuckets};
-use super::records::{Block, Holds, Records};
-use super::tasks::{share, workers_with_files};
+use super::buckets::{Bucket, OpenBuckets, Scatterer};
+use super::records::{Block, BlockKind, Records};
+use super::tasks::{run_tasks, workers_with_files};
 use crate::context::Context;
 use crate::disk::SpillId;
 use crate::error::Result;
 use crate::graph::Node;
 use crate::store::id_map::{Fingerprint, IdLookup, IdMap};
 
-/// Deals both arcs of each edge, until the spills run out or a checkpoint is due.
+/// Scatters both arcs of each edge, until the spills run out or a checkpoint is due.
 /// Returns the number of self-loops that it dropped.
-pub fn deal_edges(
+pub fn scatter_edges(
     spills: &mut VecDeque<SpillId>,
     records: Records,
     lookup: &IdLookup,
@@ -23,10 +23,10 @@ pub fn deal_edges(
 ) -> Result<u64> {
     let (self_loops, count, context) = (AtomicU64::new(0), spills.len(), records.context);
     let tasks = std::iter::from_fn(|| spills.pop_front());
-    fill(buckets, tasks, count, memory, context, |dealer, spill| {
+    fill(buckets, tasks, count, memory, context, |scatterer, spill| {
         let (mut prints, mut ends, mut dropped) = (Vec::new(), Vec::new(), 0);
         records.for_each_block(spill, |block| {
-            if matches!(block.holds, Holds::Nodes | Holds::Labels) {
+            if matches!(block.kind, BlockKind::Nodes | BlockKind::Labels) {
                 return Ok(());
             }
             look_up(&block, lookup, &mut prints, &mut ends)?;
@@ -34,8 +34,8 @@ pub fn deal_edges(
                 if u == v {
                     dropped += 1;
                 } else {
-                    dealer.deal([u, v])?;
-                    dealer.deal([v, u])?;
+                    scatterer.scatter([u, v])?;
+                    scatterer.scatter([v, u])?;
                 }
             }
             Ok(())
@@ -46,16 +46,18 @@ pub fn deal_edges(
     Ok(self_loops.into_inner())
 }
 
-/// Deals a bucket's arcs into its parts, until they run out or a checkpoint is due.
-pub fn deal_again(bucket: &mut Bucket, memory: u64, context: &Context) -> Result<()> {
+/// Scatters a bucket's arcs into its parts, until they run out or a checkpoint is due.
+pub fn scatter_again(bucket: &mut Bucket, memory: u64, context: &Context) -> Result<()> {
     if bucket.parts.is_empty() {
         bucket.parts = Bucket::cover(bucket.nodes.clone(), bucket.arcs());
     }
     let count = bucket.spills.len();
     let tasks = std::iter::from_fn(|| bucket.spills.pop());
-    fill(&mut bucket.parts, tasks, count, memory, context, |dealer, spill| {
+    fill(&mut bucket.parts, tasks, count, memory, context, |scatterer, spill| {
         context.progress().advance(spill.arcs);
-        spill.consume(context.scratch(), |arcs| arcs.iter().try_for_each(|&arc| dealer.deal(arc)))
+        spill.consume(context.scratch(), |arcs| {
+            arcs.iter().try_for_each(|&arc| scatterer.scatter(arc))
+        })
     })
 }
 
@@ -65,13 +67,13 @@ fn fill<Task>(
     count: usize,
     memory: u64,
     context: &Context,
-    work: impl Fn(&mut Dealer, Task) -> Result<()> + Sync,
+    work: impl Fn(&mut Scatterer, Task) -> Result<()> + Sync,
 ) -> Result<()> {
     let open = OpenBuckets::new(context.scratch(), buckets);
-    let workers = workers_with_files(memory.saturating_sub(OpenBuckets::BYTES), Dealer::BYTES);
-    let mut dealers: Vec<_> = (0..workers.min(count)).map(|_| open.dealer()).collect();
-    share(&mut dealers, tasks, || context.checkpoint_due(), work)?;
-    dealers.into_iter().try_for_each(Dealer::finish)?;
+    let workers = workers_with_files(memory.saturating_sub(OpenBuckets::BYTES), Scatterer::BYTES);
+    let mut scatterers: Vec<_> = (0..workers.min(count)).map(|_| open.scatterer()).collect();
+    run_tasks(&mut scatterers, tasks, || context.checkpoint_due(), work)?;
+    scatterers.into_iter().try_for_each(Scatterer::finish)?;
     open.close()
 }
 
