@@ -24,7 +24,8 @@ use serde::{Deserialize, Serialize};
 use crate::disk::{Reader, Scratch, Writer};
 use crate::error::{Error, Result};
 
-pub use parallel::{for_each_task, worker_count};
+use parallel::ParallelClock;
+pub use parallel::{Overlap, Workers, for_each_item, for_each_task, worker_count, workers};
 pub use progress::{Progress, Snapshot};
 
 /// What a stage has counted. It is saved with each checkpoint, so it spans attempts.
@@ -42,7 +43,28 @@ impl Tally {
         let counts = [("bytes_read".to_owned(), bytes_read), ("bytes_spilled".to_owned(), 0)];
         Self { seconds, counts: counts.into(), ..Self::default() }
     }
+
+    /// Takes out what was [accounted](Context::account) to `part`, and every count but the costs.
+    pub fn split_off(&mut self, part: &str) -> Self {
+        let mut counts = std::mem::take(&mut self.counts);
+        let mut take = |cost: &str| counts.remove(&format!("{part}_{cost}"));
+        let seconds = (take("micros").unwrap_or(0) as f64 / 1e6).min(self.seconds);
+        self.seconds -= seconds;
+        for (cost, share) in COSTS.map(|cost| (cost, take(cost))) {
+            if let Some(all) = counts.get_mut(cost) {
+                // Release 0.1.0 did not tell the two apart, and gave the part everything.
+                let share = share.unwrap_or(*all).min(*all);
+                self.counts.insert(cost.to_owned(), std::mem::replace(all, share) - share);
+            }
+        }
+        Self { seconds, counts, ..Self::default() }
+    }
 }
+
+/// The count of a stage's wall time in which at most one worker was busy.
+pub const SERIAL_MICROS: &str = "serial_micros";
+/// The counts that every stage has.
+const COSTS: [&str; 3] = ["bytes_read", "bytes_spilled", SERIAL_MICROS];
 
 /// What all the stages of a job share.
 #[derive(Clone, Default)]
@@ -59,6 +81,7 @@ pub struct Context {
     controls: Controls,
     scratch: Scratch,
     started: Instant,
+    parallel: ParallelClock,
     last_save: Mutex<Instant>,
     /// Its `seconds` are those of earlier attempts.
     tally: Mutex<Tally>,
@@ -72,6 +95,7 @@ impl Context {
             controls,
             scratch: Scratch::new(folder),
             started,
+            parallel: ParallelClock::start(),
             last_save: Mutex::new(started),
             tally: Mutex::default(),
         }
@@ -131,7 +155,20 @@ impl Context {
         let mut tally = Tally { seconds, ..self.lock_tally().clone() };
         tally.counts.entry("bytes_read".to_owned()).or_default();
         tally.counts.insert("bytes_spilled".to_owned(), self.scratch.bytes_spilled());
+        let serial = self.started.elapsed().saturating_sub(self.parallel.elapsed());
+        *tally.counts.entry(SERIAL_MICROS.to_owned()).or_default() += serial.as_micros() as u64;
         tally
+    }
+
+    /// Notes the time and disk traffic of `work` under `part`, to be [split off](Tally::split_off).
+    pub fn account<T>(&self, part: &str, work: impl FnOnce() -> T) -> T {
+        let (before, result, after) = (self.tally(), work(), self.tally());
+        self.count(&format!("{part}_micros"), ((after.seconds - before.seconds) * 1e6) as u64);
+        for cost in COSTS {
+            let added = after.counts[cost].saturating_sub(before.counts[cost]);
+            self.count(&format!("{part}_{cost}"), added);
+        }
+        result
     }
 
     pub fn stop_requested(&self) -> bool {
@@ -200,5 +237,23 @@ mod tests {
         first.save(|_| Ok(())).unwrap();
         second.resume().unwrap();
         assert_eq!(second.progress().snapshot().best_edits, Some(70));
+    }
+
+    #[test]
+    fn a_part_and_the_rest_each_get_their_own_traffic() {
+        let tally = crate::testing::run_stage(0, |context| {
+            context.count("bytes_read", 5);
+            context.account("weights", || context.count("bytes_read", 30));
+            context.count("pairs", 2);
+            Ok(context.tally())
+        });
+        let mut rest = tally.clone();
+        let part = rest.split_off("weights");
+        assert_eq!((part.counts["bytes_read"], rest.counts["bytes_read"]), (30, 5));
+        assert_eq!((part.counts.len(), rest.counts.len()), (COSTS.len() + 1, COSTS.len()));
+        assert_eq!(
+            part.counts[SERIAL_MICROS] + rest.counts[SERIAL_MICROS],
+            tally.counts[SERIAL_MICROS]
+        );
     }
 }

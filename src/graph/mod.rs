@@ -22,7 +22,7 @@ pub use index::Graph;
 pub(crate) use index::for_each_list;
 pub use intersect::{positions, within};
 pub use lists::{Buffer, Lists};
-pub use node_set::{NodeSet, SharedNodeSet};
+pub use node_set::{NodeSet, SharedNodeSet, set_bits};
 pub use shard::{ShardInfo, ShardWriter};
 pub use spare::Spare;
 pub use wanted::Wanted;

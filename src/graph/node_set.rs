@@ -109,7 +109,10 @@ impl SharedNodeSet {
     }
 }
 
-pub(super) fn set_bits(mut word: u32) -> impl Iterator<Item = u32> {
+/// The places of a word's set bits, lowest first.
+#[inline(always)]
+pub fn set_bits(word: impl Into<u64>) -> impl Iterator<Item = u32> {
+    let mut word: u64 = word.into();
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros());
         word &= word.wrapping_sub(1);
