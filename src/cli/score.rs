@@ -8,7 +8,7 @@ use super::{print, signals};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::partition::{self, Layout};
+use crate::partition::{self, FileLayout};
 use crate::pipeline::{self, Settings, group};
 use crate::store::{self, Store};
 use crate::{input, report};
@@ -30,13 +30,13 @@ pub struct Score {
     partition: PathBuf,
     /// The partition file's layout, where it cannot be detected
     #[arg(long)]
-    layout: Option<Layout>,
+    layout: Option<FileLayout>,
     /// Known communities to compare with, by NMI, ARI and best-match F1; they may overlap
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
     /// The truth file's layout, where it cannot be detected
     #[arg(long, value_name = "LAYOUT", requires = "truth")]
-    truth_layout: Option<Layout>,
+    truth_layout: Option<FileLayout>,
     /// Also give the weighted fp, from this column of an edge list (a name, or a number from 1)
     #[arg(long, value_name = "COLUMN")]
     weights: Option<String>,
@@ -96,7 +96,7 @@ impl Score {
         store: &Store,
         graph: &Graph,
         context: &Context,
-    ) -> Result<report::Score> {
+    ) -> Result<report::Scorecard> {
         let (labels, mismatch) = partition::read(&self.partition, self.layout, store, context)?;
         let measures = partition::measure(graph, &labels, context)?;
         let truth = self.truth.as_ref().map(|path| {
@@ -109,6 +109,6 @@ impl Score {
                 input::Options { weights_column: Some(column), ..settings.reading.clone() };
             partition::weigh(&settings.inputs, &options, store, &labels, &measures, context)
         });
-        Ok(report::Score { measures, mismatch, truth, weighted: weighted.transpose()? })
+        Ok(report::Scorecard { measures, mismatch, truth, weighted: weighted.transpose()? })
     }
 }

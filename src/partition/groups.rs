@@ -4,7 +4,7 @@
 
 use std::path::Path;
 
-use super::layout::{Cells, Columns, Layout};
+use super::layout::{Cells, Columns, FileLayout};
 use super::mismatch::{IDS_ARE, Mentions, Mismatch};
 use crate::context::Context;
 use crate::disk::{Merge, Run, RunWriter, merge_surplus};
@@ -29,7 +29,7 @@ impl<'a> Groups<'a> {
     /// It holds at most 16 bytes a node, and leaves 4 more to the caller.
     pub fn read(
         path: &Path,
-        layout: Option<Layout>,
+        layout: Option<FileLayout>,
         store: &Store,
         context: &'a Context,
     ) -> Result<Self> {

@@ -27,7 +27,7 @@ const COMMUNITY_COLUMNS: [&str; 11] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Layout {
+pub enum FileLayout {
     /// A node and its community on each row
     Table,
     /// One community's members on each line
@@ -103,12 +103,12 @@ impl Cells {
     pub fn columns(
         &self,
         rows: &[Row],
-        layout: Option<Layout>,
+        layout: Option<FileLayout>,
         file: &str,
     ) -> Result<Option<Columns>> {
         let doubt = |cause: &str| Error::input(format!("{file} {cause}"));
         let [first, body @ ..] = rows else { return Err(doubt("holds no communities")) };
-        if layout == Some(Layout::Lines) {
+        if layout == Some(FileLayout::Lines) {
             return Ok(None);
         }
         let width = body.first().unwrap_or(first).len();
@@ -126,7 +126,7 @@ impl Cells {
         let header = self.is_header(first, body);
         let data = if header { body } else { rows };
         let table = Some(Columns { header, node: 0, community: 1, width: first.len().max(2) });
-        if layout == Some(Layout::Table) {
+        if layout == Some(FileLayout::Table) {
             return Ok(table);
         }
         let cells = || data.iter().flatten().filter(|cell| !cell.is_empty());

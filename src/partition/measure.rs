@@ -95,8 +95,8 @@ fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result
     const TASK_NODES: u32 = 1024;
     let spare = context.memory().saturating_sub(16 * labels.len() as u64);
     let mut lists = graph.lists(context, spare.min(window_bytes(graph)))?;
-    let mut counters: Vec<Counter> =
-        (0..rayon::current_num_threads()).map(|_| Counter::default()).collect();
+    let mut counters: Vec<InnerEdgeCounter> =
+        (0..rayon::current_num_threads()).map(|_| InnerEdgeCounter::default()).collect();
     let mut first = 0;
     while first < graph.nodes() {
         let loaded = lists.load_from(first)?;
@@ -121,14 +121,14 @@ fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result
 /// that wait on their own.
 #[derive(Default)]
 #[repr(align(128))]
-struct Counter {
+struct InnerEdgeCounter {
     inner_edges: u64,
     /// A far end, and the near end's label.
     queued: Vec<(Node, u32)>,
     buffer: Buffer,
 }
 
-impl Counter {
+impl InnerEdgeCounter {
     const QUEUE: usize = 256;
 
     #[inline]

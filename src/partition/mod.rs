@@ -17,7 +17,7 @@ mod write;
 
 pub use compare::Agreement;
 pub use labels::{canonical, sizes};
-pub use layout::Layout;
+pub use layout::FileLayout;
 pub use measure::{Measures, measure, pairs, window_bytes};
 pub use members::Members;
 pub use mismatch::Mismatch;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::compare::{Agreement, Comparison};
 use super::groups::Groups;
 use super::labels::canonical;
-use super::layout::Layout;
+use super::layout::FileLayout;
 use super::mismatch::{Mentions, Mismatch, NODES_ARE};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -17,7 +17,7 @@ use crate::store::Store;
 /// Without a layout, it is detected. The context's scratch folder holds a sort meanwhile.
 pub fn read(
     path: &Path,
-    layout: Option<Layout>,
+    layout: Option<FileLayout>,
     store: &Store,
     context: &Context,
 ) -> Result<(Vec<u32>, Mismatch)> {
@@ -49,7 +49,7 @@ pub fn read(
 /// Compares labels with the communities in a file, which may overlap and leave nodes out.
 pub fn compare_with(
     truth: &Path,
-    layout: Option<Layout>,
+    layout: Option<FileLayout>,
     labels: &[u32],
     store: &Store,
     context: &Context,

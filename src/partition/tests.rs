@@ -16,7 +16,7 @@ impl StoredGraph {
         path
     }
 
-    fn read(&self, text: &str, layout: Option<Layout>) -> Result<(Vec<u32>, Mismatch)> {
+    fn read(&self, text: &str, layout: Option<FileLayout>) -> Result<(Vec<u32>, Mismatch)> {
         let path = self.file(text.as_bytes());
         run_stage(AMPLE_MEMORY, |context| Ok(read(&path, layout, &self.store, context)))
     }
@@ -103,11 +103,11 @@ fn a_doubt_is_refused_until_the_layout_settles_it() {
     let graph = StoredGraph::new(PATH_OF_SIX);
     let pairs = "1 2\n3 4\n5 6\n";
     assert!(graph.refusal(pairs).contains("--layout"));
-    assert_eq!(graph.read(pairs, Some(Layout::Lines)).unwrap().0, [0, 0, 1, 1, 2, 2]);
-    assert_eq!(graph.read(pairs, Some(Layout::Table)).unwrap().0, [0, 1, 2, 3, 4, 5]);
+    assert_eq!(graph.read(pairs, Some(FileLayout::Lines)).unwrap().0, [0, 0, 1, 1, 2, 2]);
+    assert_eq!(graph.read(pairs, Some(FileLayout::Table)).unwrap().0, [0, 1, 2, 3, 4, 5]);
     let flows = "1 1 0.2\n2 1 0.3\n";
     assert!(graph.refusal(flows).contains("--layout"));
-    assert_eq!(graph.read(flows, Some(Layout::Table)).unwrap().0, [0, 0, 1, 2, 3, 4]);
+    assert_eq!(graph.read(flows, Some(FileLayout::Table)).unwrap().0, [0, 0, 1, 2, 3, 4]);
     assert_eq!(graph.read("1 2 3\n4 5 6\n", None).unwrap().0, [0, 0, 0, 1, 1, 1]);
 }
 

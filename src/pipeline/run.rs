@@ -186,8 +186,10 @@ fn summarise(
 }
 
 /// Weighing and peeling take turns within one stage, and are shown as two.
-fn rows(record: &Record) -> Vec<report::Stage> {
-    let row = |name, tally, edits| report::Stage::new(name, tally, edits, Some(record.peak_memory));
+fn rows(record: &Record) -> Vec<report::StageSummary> {
+    let row = |name, tally, edits| {
+        report::StageSummary::new(name, tally, edits, Some(record.peak_memory))
+    };
     let mut tally = record.tally.clone();
     if record.id.name() != stages::PEEL {
         return vec![row(record.id.name(), tally, record.edits())];

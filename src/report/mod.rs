@@ -11,7 +11,7 @@ mod walk;
 
 pub use export::{Export, Source, check_exports, export};
 pub use html::write_html;
-pub use score::{Score, Truth};
-pub use summary::{Stage, Summary, read_summary, write_summary};
+pub use score::{Scorecard, Truth};
+pub use summary::{StageSummary, Summary, read_summary, write_summary};
 pub use sweep::{SweepRow, sweep_table, write_sweep};
 pub use table::closing_table;

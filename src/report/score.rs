@@ -7,7 +7,7 @@ use super::table::{against_alone, align, census};
 use crate::partition::{Agreement, Measures, Mismatch, Weighted};
 
 #[derive(Debug, Serialize)]
-pub struct Score {
+pub struct Scorecard {
     #[serde(flatten)]
     pub measures: Measures,
     #[serde(flatten)]
@@ -24,7 +24,7 @@ pub struct Truth {
     pub mismatch: Mismatch,
 }
 
-impl Score {
+impl Scorecard {
     pub fn json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a score has string keys") + "\n"
     }

@@ -24,7 +24,7 @@ pub struct Summary {
     /// Of all stages, over all attempts.
     pub seconds: f64,
     pub peak_memory_bytes: u64,
-    pub stages: Vec<Stage>,
+    pub stages: Vec<StageSummary>,
     /// How the input was understood, and what was ignored in it.
     pub notices: Vec<String>,
     /// Where a wrong reading is likely.
@@ -32,7 +32,7 @@ pub struct Summary {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Stage {
+pub struct StageSummary {
     pub name: String,
     pub seconds: f64,
     /// Of the partition that the stage ends in, if it does.
@@ -47,7 +47,7 @@ pub struct Stage {
     pub edits_over_time: Vec<(f64, u64)>,
 }
 
-impl Stage {
+impl StageSummary {
     pub fn new(name: &str, tally: Tally, edits: Option<u64>, peak_memory: Option<u64>) -> Self {
         let Tally { seconds, counts, edits_over_time } = tally;
         let name = name.to_owned();
@@ -79,7 +79,7 @@ mod tests {
         let tally = Tally { seconds: 0.5, counts, edits_over_time: vec![(0.25, 4)] };
         let summary = Summary {
             measures: Measures { edits: 3, ..Measures::default() },
-            stages: vec![Stage::new("peel", tally, Some(3), None)],
+            stages: vec![StageSummary::new("peel", tally, Some(3), None)],
             ..Summary::default()
         };
         let folder = temporary_folder();

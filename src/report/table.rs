@@ -88,15 +88,15 @@ fn capitalised(mut text: String) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::report::Stage;
+    use crate::report::StageSummary;
 
     #[test]
     fn the_closing_table_sets_stages_beside_singletons_and_the_bound() {
-        let stage = |name: &str, seconds, edits| Stage {
+        let stage = |name: &str, seconds, edits| StageSummary {
             name: name.to_owned(),
             seconds,
             edits,
-            ..Stage::default()
+            ..StageSummary::default()
         };
         let measures = Measures {
             nodes: 34,

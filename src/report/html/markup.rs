@@ -14,7 +14,7 @@ macro_rules! html {
         ))
     };
 }
-pub(super) use html;
+pub(in crate::report) use html;
 
 /// What can stand in markup as it displays.
 pub trait Safe: Display {}

@@ -1,11 +1,10 @@
 //! Self-contained pages, with no script and nothing to fetch.
 
-mod charts;
+pub(super) mod charts;
 mod drawing;
-mod markup;
+pub(super) mod markup;
 mod portraits;
 mod run_page;
-mod sweep_page;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -18,8 +17,6 @@ use crate::graph::{Graph, Node};
 use crate::partition;
 use crate::store::Store;
 use markup::shortened;
-
-pub(super) use sweep_page::sweep_page;
 
 /// Writes `report.html`. The labels are canonical, and `settings` is the text of `job.toml`.
 pub fn write_html(

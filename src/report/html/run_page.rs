@@ -3,7 +3,7 @@
 use super::charts::{Bar, Curve, bars};
 use super::markup::{Html, Text, card, html, note, page, section, shortened, table};
 use crate::report::figures::{self, count, percent};
-use crate::report::summary::{Stage, Summary};
+use crate::report::summary::{StageSummary, Summary};
 use crate::report::table::{against_alone, against_bound, census};
 
 // These keep the page small whatever the input holds.
@@ -13,8 +13,9 @@ const SETTINGS_LETTERS: usize = 20_000;
 
 /// `sizes` fall, as those of canonical labels do.
 pub fn render(summary: &Summary, settings: &str, sizes: &[u32], drawings: Vec<Html>) -> Html {
-    let memory = |stage: &Stage| stage.peak_memory_bytes.map(|b| (b as f64, figures::bytes(b)));
-    let time = |stage: &Stage| Some((stage.seconds, figures::seconds(stage.seconds)));
+    let memory =
+        |stage: &StageSummary| stage.peak_memory_bytes.map(|b| (b as f64, figures::bytes(b)));
+    let time = |stage: &StageSummary| Some((stage.seconds, figures::seconds(stage.seconds)));
     let costs = [
         by_stage("Time by stage", summary, time),
         by_stage("Peak memory by stage", summary, memory),
@@ -192,7 +193,7 @@ fn edits_over_time(summary: &Summary) -> Option<Html> {
 fn by_stage(
     heading: &str,
     summary: &Summary,
-    amount: impl Fn(&Stage) -> Option<(f64, String)>,
+    amount: impl Fn(&StageSummary) -> Option<(f64, String)>,
 ) -> Option<Html> {
     let rows = summary.stages.iter().filter_map(|stage| {
         let (length, figure) = amount(stage)?;

@@ -1,13 +1,16 @@
 use super::*;
-use crate::report::Stage;
+use crate::report::StageSummary;
 use crate::testing::{AWKWARD_IDS, StoredGraph, run_stage};
 
 fn page(graph: &StoredGraph, labels: &[u32], message: &str) -> String {
     let (path, lists) = (graph.folder.path().join("report.html"), graph.store.graph().unwrap());
     run_stage(0, |context| {
         let measures = partition::measure(&lists, labels, context)?;
-        let stage =
-            Stage { name: "merge".to_owned(), edits: Some(measures.edits), ..Stage::default() };
+        let stage = StageSummary {
+            name: "merge".to_owned(),
+            edits: Some(measures.edits),
+            ..StageSummary::default()
+        };
         let (notices, warnings) = (vec![message.to_owned(); 100], vec![message.to_owned(); 100]);
         let summary =
             Summary { measures, stages: vec![stage], notices, warnings, ..Summary::default() };

@@ -1,21 +1,18 @@
 //! The results of a sweep over thresholds, as tables and plots.
 
+mod page;
+mod row;
+
 use std::path::Path;
 
 use super::figures::{self, count};
-use super::html::sweep_page;
 use super::table::align;
 use crate::disk::AtomicFile;
 use crate::error::Result;
 use crate::partition::Measures;
+use page::sweep_page;
 
-#[derive(Clone, Copy, Debug)]
-pub struct SweepRow {
-    pub threshold: u64,
-    pub measures: Measures,
-    pub spill_bytes: u64,
-    pub seconds: f64,
-}
+pub use row::SweepRow;
 
 /// The table for standard output. It ends in a newline.
 pub fn sweep_table(rows: &[SweepRow]) -> String {

@@ -1,9 +1,9 @@
 //! The page that plots a sweep over thresholds.
 
-use super::charts::Curve;
-use super::markup::{Html, Text, card, html, note, page, section, table};
+use super::row::SweepRow;
 use crate::memory::{KIB, MIB};
-use crate::report::sweep::SweepRow;
+use crate::report::html::charts::Curve;
+use crate::report::html::markup::{Html, Text, card, html, note, page, section, table};
 use crate::report::table::against_alone;
 
 const SPILLS: &str = "By default only pairs that the peel may still use are spilled, and only when \
