@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueHint, value_parser};
 
 use crate::error::{Error, Result};
-use crate::pipeline::{Form, KEYS, Key, Settings, group};
+use crate::pipeline::{Form, KEYS, Key, Settings, Word, group};
 
 /// The flags of some [groups](group) of settings, as they were given.
 pub struct Flags<const GROUPS: u8>(Vec<(&'static Key, OsString)>);
@@ -82,7 +82,7 @@ fn arguments(key: &Key) -> Vec<Arg> {
 
 /// Shows words in the help and in completions, and leaves checking them to the settings.
 #[derive(Clone)]
-struct Suggesting(fn() -> Vec<PossibleValue>);
+struct Suggesting(fn() -> Vec<Word>);
 
 impl TypedValueParser for Suggesting {
     type Value = OsString;
@@ -97,7 +97,9 @@ impl TypedValueParser for Suggesting {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue>>> {
-        Some(Box::new(self.0().into_iter()))
+        Some(Box::new(
+            self.0().into_iter().map(|word| PossibleValue::new(word.name).help(word.help)),
+        ))
     }
 }
 

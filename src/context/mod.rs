@@ -30,14 +30,14 @@ pub use progress::{Progress, Snapshot};
 
 /// What a stage has counted. It is saved with each checkpoint, so it spans attempts.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Tally {
+pub struct Metrics {
     pub seconds: f64,
     pub counts: BTreeMap<String, u64>,
     /// The fewest edits so far, by seconds into the stage.
     pub edits_over_time: Vec<(f64, u64)>,
 }
 
-impl Tally {
+impl Metrics {
     /// With the two counts that every stage has, for work that spilled nothing.
     pub fn of_reading(seconds: f64, bytes_read: u64) -> Self {
         let counts = [("bytes_read".to_owned(), bytes_read), ("bytes_spilled".to_owned(), 0)];
@@ -84,7 +84,7 @@ pub struct Context {
     parallel: ParallelClock,
     last_save: Mutex<Instant>,
     /// Its `seconds` are those of earlier attempts.
-    tally: Mutex<Tally>,
+    metrics: Mutex<Metrics>,
 }
 
 impl Context {
@@ -97,7 +97,7 @@ impl Context {
             started,
             parallel: ParallelClock::start(),
             last_save: Mutex::new(started),
-            tally: Mutex::default(),
+            metrics: Mutex::default(),
         }
     }
 
@@ -122,13 +122,13 @@ impl Context {
 
     /// The time spent on this stage, by earlier attempts too.
     pub fn elapsed(&self) -> Duration {
-        Duration::from_secs_f64(self.lock_tally().seconds) + self.started.elapsed()
+        Duration::from_secs_f64(self.lock_metrics().seconds) + self.started.elapsed()
     }
 
     /// Adds to a figure that the summary reports for this stage.
     pub fn count(&self, name: &str, amount: u64) {
-        let mut tally = self.lock_tally();
-        let count = tally.counts.entry(name.to_owned()).or_default();
+        let mut metrics = self.lock_metrics();
+        let count = metrics.counts.entry(name.to_owned()).or_default();
         *count = count.saturating_add(amount);
     }
 
@@ -137,7 +137,7 @@ impl Context {
         const MOST_POINTS: usize = 512;
         self.progress().set_best_edits(edits);
         let seconds = self.elapsed().as_secs_f64();
-        let points = &mut self.lock_tally().edits_over_time;
+        let points = &mut self.lock_metrics().edits_over_time;
         // The last point is overwritten until it is far enough along, so points spread evenly.
         if let [.., before, last] = points[..]
             && last.0 - before.0 < seconds / (MOST_POINTS / 4) as f64
@@ -150,19 +150,24 @@ impl Context {
         points.push((seconds, edits));
     }
 
-    pub fn tally(&self) -> Tally {
+    pub fn metrics(&self) -> Metrics {
         let seconds = self.elapsed().as_secs_f64();
-        let mut tally = Tally { seconds, ..self.lock_tally().clone() };
-        tally.counts.entry("bytes_read".to_owned()).or_default();
-        tally.counts.insert("bytes_spilled".to_owned(), self.scratch.bytes_spilled());
+        let mut metrics = Metrics { seconds, ..self.lock_metrics().clone() };
+        metrics.counts.entry("bytes_read".to_owned()).or_default();
+        metrics.counts.insert("bytes_spilled".to_owned(), self.scratch.bytes_spilled());
         let serial = self.started.elapsed().saturating_sub(self.parallel.elapsed());
-        *tally.counts.entry(SERIAL_MICROS.to_owned()).or_default() += serial.as_micros() as u64;
-        tally
+        *metrics.counts.entry(SERIAL_MICROS.to_owned()).or_default() += serial.as_micros() as u64;
+        metrics
     }
 
-    /// Notes the time and disk traffic of `work` under `part`, to be [split off](Tally::split_off).
+    #[cfg(test)]
+    pub fn tally(&self) -> Metrics {
+        self.metrics()
+    }
+
+    /// Notes the time and disk traffic of `work` under `part`, to be [split off](Metrics::split_off).
     pub fn account<T>(&self, part: &str, work: impl FnOnce() -> T) -> T {
-        let (before, result, after) = (self.tally(), work(), self.tally());
+        let (before, result, after) = (self.metrics(), work(), self.metrics());
         self.count(&format!("{part}_micros"), ((after.seconds - before.seconds) * 1e6) as u64);
         for cost in COSTS {
             let added = after.counts[cost].saturating_sub(before.counts[cost]);
@@ -196,7 +201,7 @@ impl Context {
     /// Saves now, then fails if a stop was requested.
     pub fn save(&self, write_state: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
         self.scratch.save(|writer| {
-            writer.put_json(&self.tally())?;
+            writer.put_json(&self.metrics())?;
             write_state(writer)
         })?;
         *self.lock_last_save() = Instant::now();
@@ -206,16 +211,16 @@ impl Context {
     /// The state that the last checkpoint saved. Call it once, before counting or spilling.
     pub fn resume(&self) -> Result<Option<Reader>> {
         let Some(mut reader) = self.scratch.resume()? else { return Ok(None) };
-        let tally: Tally = reader.get_json()?;
-        if let Some(&(_, edits)) = tally.edits_over_time.last() {
+        let metrics: Metrics = reader.get_json()?;
+        if let Some(&(_, edits)) = metrics.edits_over_time.last() {
             self.progress().set_best_edits(edits);
         }
-        *self.lock_tally() = tally;
+        *self.lock_metrics() = metrics;
         Ok(Some(reader))
     }
 
-    fn lock_tally(&self) -> MutexGuard<'_, Tally> {
-        self.tally.lock().expect("nothing panics under this lock")
+    fn lock_metrics(&self) -> MutexGuard<'_, Metrics> {
+        self.metrics.lock().expect("nothing panics under this lock")
     }
 
     fn lock_last_save(&self) -> MutexGuard<'_, Instant> {
@@ -241,19 +246,19 @@ mod tests {
 
     #[test]
     fn a_part_and_the_rest_each_get_their_own_traffic() {
-        let tally = crate::testing::run_stage(0, |context| {
+        let metrics = crate::testing::run_stage(0, |context| {
             context.count("bytes_read", 5);
             context.account("weights", || context.count("bytes_read", 30));
             context.count("pairs", 2);
-            Ok(context.tally())
+            Ok(context.metrics())
         });
-        let mut rest = tally.clone();
+        let mut rest = metrics.clone();
         let part = rest.split_off("weights");
         assert_eq!((part.counts["bytes_read"], rest.counts["bytes_read"]), (30, 5));
         assert_eq!((part.counts.len(), rest.counts.len()), (COSTS.len() + 1, COSTS.len()));
         assert_eq!(
             part.counts[SERIAL_MICROS] + rest.counts[SERIAL_MICROS],
-            tally.counts[SERIAL_MICROS]
+            metrics.counts[SERIAL_MICROS]
         );
     }
 }

@@ -22,7 +22,7 @@ pub type SpillId = u64;
 type Spills = BTreeMap<SpillId, u64>;
 
 #[derive(Default)]
-struct Ledger {
+struct SpillTable {
     next_id: SpillId,
     live: Spills,
     pinned: Spills,
@@ -32,12 +32,12 @@ struct Ledger {
 /// The folder is made when it is first written to.
 pub struct Scratch {
     folder: PathBuf,
-    ledger: Mutex<Ledger>,
+    table: Mutex<SpillTable>,
 }
 
 impl Scratch {
     pub fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), ledger: Mutex::default() }
+        Self { folder: folder.to_owned(), table: Mutex::default() }
     }
 
     pub fn folder(&self) -> &Path {
@@ -47,18 +47,18 @@ impl Scratch {
     pub fn create_spill(&self) -> Result<(SpillId, Writer)> {
         create_folder(&self.folder)?;
         let id = {
-            let mut ledger = self.ledger();
-            ledger.next_id += 1;
-            ledger.next_id
+            let mut table = self.table();
+            table.next_id += 1;
+            table.next_id
         };
         Ok((id, Writer::create(&self.spill_path(id), SPILL)?))
     }
 
     pub fn commit_spill(&self, id: SpillId, writer: Writer) -> Result<()> {
         let (digest, bytes) = writer.finish_unsynced()?;
-        let mut ledger = self.ledger();
-        ledger.live.insert(id, digest);
-        ledger.bytes_spilled += bytes;
+        let mut table = self.table();
+        table.live.insert(id, digest);
+        table.bytes_spilled += bytes;
         Ok(())
     }
 
@@ -67,22 +67,22 @@ impl Scratch {
     }
 
     pub fn release_spill(&self, id: SpillId) -> Result<()> {
-        let mut ledger = self.ledger();
-        ledger.live.remove(&id);
-        if ledger.pinned.contains_key(&id) { Ok(()) } else { remove_file(&self.spill_path(id)) }
+        let mut table = self.table();
+        table.live.remove(&id);
+        if table.pinned.contains_key(&id) { Ok(()) } else { remove_file(&self.spill_path(id)) }
     }
 
     /// The bytes spilled so far, by earlier attempts too.
     pub fn bytes_spilled(&self) -> u64 {
-        self.ledger().bytes_spilled
+        self.table().bytes_spilled
     }
 
     /// Replaces the checkpoint with the live spills and whatever `write_state` adds.
     pub fn save(&self, write_state: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
         create_folder(&self.folder)?;
         let (live, pinned, bytes_spilled) = {
-            let ledger = self.ledger();
-            (ledger.live.clone(), ledger.pinned.clone(), ledger.bytes_spilled)
+            let table = self.table();
+            (table.live.clone(), table.pinned.clone(), table.bytes_spilled)
         };
         live.keys()
             .filter(|id| !pinned.contains_key(id))
@@ -95,7 +95,7 @@ impl Scratch {
             .keys()
             .filter(|id| !live.contains_key(id))
             .try_for_each(|&id| remove_file(&self.spill_path(id)))?;
-        self.ledger().pinned = live;
+        self.table().pinned = live;
         Ok(())
     }
 
@@ -108,7 +108,7 @@ impl Scratch {
         };
         self.remove_files_except(&live, true)?;
         let next_id = live.keys().next_back().copied().unwrap_or(0);
-        *self.ledger() = Ledger { next_id, pinned: live.clone(), live, bytes_spilled };
+        *self.table() = SpillTable { next_id, pinned: live.clone(), live, bytes_spilled };
         Ok(Some(reader))
     }
 
@@ -125,7 +125,7 @@ impl Scratch {
     pub fn clear(&self) -> Result<()> {
         remove_file(&self.folder.join(CHECKPOINT_FILE))?;
         self.remove_files_except(&Spills::new(), false)?;
-        *self.ledger() = Ledger::default();
+        *self.table() = SpillTable::default();
         let _ = std::fs::remove_dir(&self.folder);
         Ok(())
     }
@@ -172,8 +172,8 @@ impl Scratch {
         self.folder.join(format!("spill-{id}.ffp"))
     }
 
-    fn ledger(&self) -> MutexGuard<'_, Ledger> {
-        self.ledger.lock().expect("nothing panics under this lock")
+    fn table(&self) -> MutexGuard<'_, SpillTable> {
+        self.table.lock().expect("nothing panics under this lock")
     }
 }
 

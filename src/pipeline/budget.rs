@@ -20,14 +20,14 @@ const STACK_BYTES: usize = 1 << 20;
 const THREADS_SHARE: u64 = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Budget {
+pub struct MemoryBudget {
     pub bytes: u64,
     /// What a default budget is a share of.
     pub share_of: Option<&'static str>,
     pub threads_wanted: usize,
 }
 
-impl Budget {
+impl MemoryBudget {
     pub fn of(settings: &Settings) -> Self {
         let (bytes, share_of) = match settings.memory {
             Some(bytes) => (bytes, None),
@@ -71,7 +71,7 @@ impl Budget {
     }
 }
 
-impl std::fmt::Display for Budget {
+impl std::fmt::Display for MemoryBudget {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&figures::bytes(self.bytes))?;
         self.share_of.map_or(Ok(()), |source| write!(f, " (three quarters of {source})"))
@@ -86,8 +86,11 @@ mod tests {
     fn a_stage_gets_its_promised_share_at_any_budget_and_thread_count() {
         for nodes in [0, 1, 1_000_000, 40_000_000] {
             for spare in [0, MIB, 100 * MIB, 10_000 * MIB] {
-                let budget =
-                    Budget { bytes: floor(nodes) + spare, share_of: None, threads_wanted: 64 };
+                let budget = MemoryBudget {
+                    bytes: floor(nodes) + spare,
+                    share_of: None,
+                    threads_wanted: 64,
+                };
                 assert!(budget.for_stage(nodes) >= 20 * MIB + 24 * nodes);
                 assert_eq!(budget.threads(nodes) == 64, spare > 100 * MIB);
             }

@@ -1,11 +1,10 @@
 //! The same stages, on edges that the caller holds in memory.
 
 use super::engine::{Engine, Stop, temporary_folder};
-use super::results::Results;
+use super::folder::Results;
 use super::run::{Score, final_partition};
-use super::runner::Runner;
 use super::settings::Settings;
-use super::stages;
+use super::stages::{self, Runner};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::input::MOST_NODES;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use super::budget::Budget;
+use super::budget::MemoryBudget;
 use super::settings::Settings;
 use super::watch::{Log, Watch};
 use crate::context::{Context, Controls};
@@ -46,7 +46,7 @@ impl Stop {
 pub struct Engine<'a> {
     pub settings: &'a Settings,
     pub stop: &'a Stop,
-    pub budget: Budget,
+    pub budget: MemoryBudget,
     pub watch: Watch,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Engine<'a> {
         stop: &'a Stop,
         work: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
-        let budget = Budget::of(settings);
+        let budget = MemoryBudget::of(settings);
         memory::check_floor(budget.bytes, 0)?;
         memory::return_large_blocks_eagerly();
         let engine = Self { settings, stop, budget, watch: Watch::start(settings.quiet) };

@@ -1,14 +1,11 @@
 //! What a run and a sweep share: a folder, a store in it, and mending what turns out damaged.
 
 use super::engine::{Engine, Stop};
-use super::folder::{self, Folder};
-use super::plan::warn_of_small_disk;
-use super::prepare::Prepared;
-use super::results::Results;
-use super::runner::Runner;
+use super::folder::{self, Folder, Results};
 use super::settings::Settings;
-use super::source::{Source, check_apart};
-use super::survey::Size;
+use super::source::{GraphSource, check_apart};
+use super::stages::{Prepared, Runner};
+use super::survey::{Size, warn_of_small_disk};
 use crate::error::{ErrorKind, Result};
 use crate::input;
 
@@ -20,14 +17,14 @@ pub fn in_folder<T: Send>(
     outputs: &[&str],
     work: impl Fn(&mut Runner, &Prepared, &mut Folder) -> Result<T> + Sync,
 ) -> Result<T> {
-    let (root, mut source) = (settings.folder(), Source::of(settings)?);
+    let (root, mut source) = (settings.folder(), GraphSource::of(settings)?);
     check_apart(&settings.inputs, &root)?;
     let own_store = root.join(folder::STORE);
     let (mut names, mut recorded) = (outputs.to_vec(), settings.clone());
     match source {
-        Source::Store(_) => {}
-        Source::Files { .. } => names.push(folder::STORE),
-        Source::Stream => {
+        GraphSource::Store(_) => {}
+        GraphSource::Files { .. } => names.push(folder::STORE),
+        GraphSource::Stream => {
             names.push(folder::STORE);
             // What came through a pipe can be had again only from its store.
             (recorded.inputs, recorded.reading) = (vec![own_store.clone()], Default::default());
@@ -42,7 +39,8 @@ pub fn in_folder<T: Send>(
         for key in settings.without_effect() {
             log.warn(format_args!("{key} has no effect with these settings"));
         }
-        if matches!(source, Source::Store(_)) && settings.reading != input::Options::default() {
+        if matches!(source, GraphSource::Store(_)) && settings.reading != input::Options::default()
+        {
             log.warn("the settings for reading a graph have no effect on a prepared store");
         }
 
@@ -50,8 +48,8 @@ pub fn in_folder<T: Send>(
         let mut mended = Vec::new();
         loop {
             let prepared = Prepared::obtain(engine, &source, &own_store, &results)?;
-            if let Source::Stream = source {
-                source = Source::Store(own_store.clone());
+            if let GraphSource::Stream = source {
+                source = GraphSource::Store(own_store.clone());
             }
             let (store, nodes) = (&prepared.store, prepared.store.info().nodes);
             let attempt = engine.on_threads(nodes, || {

@@ -1,8 +1,19 @@
 //! What runs when, in how much memory, and what is already done?
 //!
-//! `settings` say what is wanted, and `stages` turns them into a list of stages, each keyed by what
-//! it depends on. `runner` does those whose `results` are not on disk. `run`, `sweep` and `cluster`
-//! put that between a `store` and their outputs, in a `folder` whose `manifest` says it is finished.
+//! Invariant: the budget, the threads, stops and kills change how a job gets to its result, and
+//! never the result. The pipeline itself holds the graph's index, 8 bytes a node, and one stage's
+//! result on its way to the next. A module imports only from those above it:
+//!
+//! | step | module |
+//! |---|---|
+//! | what is wanted | `settings` |
+//! | what the machine has, and each stage's share of it | `machine`, `budget` |
+//! | the log, the progress and the way to stop | `watch`, `engine` |
+//! | what a job has left on disk, and how to know it again | `fingerprint`, `folder` |
+//! | what the input is, and how big | `source`, `survey` |
+//! | the stages that are still to do, and doing them | `stages` |
+//! | the commands that compute | `job`, `run`, `sweep`, `cluster` |
+//! | the commands that look | `plan`, `inspect` |
 
 mod budget;
 mod cluster;
@@ -11,14 +22,9 @@ mod fingerprint;
 mod folder;
 mod inspect;
 mod job;
-mod lock;
 mod machine;
-mod manifest;
 mod plan;
-mod prepare;
-mod results;
 mod run;
-mod runner;
 mod settings;
 mod source;
 mod stages;
@@ -30,9 +36,9 @@ pub use cluster::{Communities, cluster};
 pub use engine::Stop;
 pub use inspect::{graph_at, status, verify, with_finished_job};
 pub use plan::plan;
-pub use prepare::{prepare, with_graph};
 pub use run::{Outcome, Score, run, run_job};
-pub use settings::{Form, KEYS, Key, Settings, group};
+pub use settings::{Form, KEYS, Key, Settings, Word, group};
+pub use stages::{prepare, with_graph};
 pub use sweep::sweep;
 
 /// Names and values in two columns, for standard output.

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::budget::Budget;
+use super::budget::MemoryBudget;
 use super::engine::{Engine, Stop};
 use super::machine::{available_memory, free_disk};
 use super::settings::Settings;
-use super::source::Source;
+use super::source::GraphSource;
 use super::survey::{Size, keeps_all_pairs};
 use super::{folder, labelled_lines};
 use crate::error::Result;
@@ -14,26 +14,15 @@ use crate::memory::{MIB, check_floor, floor};
 use crate::report::figures::{bytes, count};
 use crate::store::Store;
 
-pub fn warn_of_small_disk(engine: &Engine, folder: &Path, needed: u64) {
-    if let Some(free) = free_disk(folder).filter(|&free| free < needed) {
-        engine.log().warn(format_args!(
-            "{} has {} free, and this job may need {}; if the disk fills up, make room and run it again",
-            folder.display(),
-            bytes(free),
-            bytes(needed)
-        ));
-    }
-}
-
 /// Lines for standard output, and the refusal that a run would meet for its budget. Nothing is written to disk.
 pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
-    let (source, root) = (Source::of(settings)?, settings.folder());
+    let (source, root) = (GraphSource::of(settings)?, settings.folder());
     let store = match &source {
-        Source::Store(folder) => Some(Store::open(folder)?),
-        Source::Files { fingerprint, .. } => Store::open(&root.join(folder::STORE))
+        GraphSource::Store(folder) => Some(Store::open(folder)?),
+        GraphSource::Files { fingerprint, .. } => Store::open(&root.join(folder::STORE))
             .ok()
             .filter(|own| own.info().source == *fingerprint),
-        Source::Stream => None,
+        GraphSource::Stream => None,
     };
     // A budget that is too small is for the plan to point out, and must not stop it.
     let surveying =
@@ -51,7 +40,8 @@ pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
             }
         })
     })?;
-    let fits = check_floor(Budget::of(settings).bytes, most_nodes(size.nodes, store.is_some()));
+    let fits =
+        check_floor(MemoryBudget::of(settings).bytes, most_nodes(size.nodes, store.is_some()));
     Ok((describe(settings, size, store.as_ref(), &root), fits))
 }
 
@@ -61,7 +51,7 @@ fn most_nodes(nodes: u64, is_exact: bool) -> u64 {
 }
 
 fn describe(settings: &Settings, size: Size, store: Option<&Store>, root: &Path) -> String {
-    let budget = Budget::of(settings);
+    let budget = MemoryBudget::of(settings);
     let (nodes, edges) = (count(size.nodes), count(size.edges));
     let most_nodes = most_nodes(size.nodes, store.is_some());
     let (graph, shards, disk) = match store {

@@ -5,16 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::engine::Stop;
-use super::folder::{COMMUNITIES, Folder, REPORT, SUMMARY};
+use super::folder::{COMMUNITIES, Folder, REPORT, Record, SUMMARY, StageId, stage_id};
 use super::machine::Resident;
-use super::manifest::Origin;
-use super::prepare::Prepared;
-use super::results::Record;
-use super::runner::Runner;
 use super::settings::Settings;
-use super::stages::{self, Stage};
+use super::stages::{self, Prepared, Runner, Stage};
 use super::{fingerprint, job};
-use crate::context::Tally;
+use crate::context::Metrics;
 use crate::error::{Error, ErrorKind, Result};
 use crate::partition::{self, Measures};
 use crate::report::{self, Summary};
@@ -87,7 +83,7 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
         let records = runner.run(&stages)?;
         let exported = json!([exports, settings.min_size, settings.fastfp.threshold]);
         let key = fingerprint::of_value(&(info, &records, exported));
-        let origin = Origin::new(key, prepared, &stages);
+        let origin = prepared.origin(key, &stages);
         folder.publish(origin, &outputs, runner.engine.log(), runner.results, |folder| {
             write_outputs(runner, prepared, &stages, &records, folder)
         })?;
@@ -111,8 +107,8 @@ fn write_outputs(
     let (engine, store, graph) = (runner.engine, &prepared.store, runner.graph);
     let settings = engine.settings;
     engine.stop.check()?;
-    engine.watch.begin_stage(stages::REPORT, Vec::new());
-    let id = stages::StageId::new(stages::REPORT, &json!(null));
+    engine.watch.begin_stage(stage_id::REPORT, Vec::new());
+    let id = StageId::new(stage_id::REPORT, &json!(null));
     runner.results.discard(&id)?;
     let context = engine.context(&runner.results.scratch_folder(&id), graph.nodes());
 
@@ -123,7 +119,7 @@ fn write_outputs(
     let source =
         report::Source { store, graph, labels: &labels, threshold, kept_pairs: kept.as_deref() };
     let summary = || {
-        let own = Record::new(&id, context.tally(), engine.watch.stage_peak());
+        let own = Record::new(&id, context.metrics(), engine.watch.stage_peak());
         summarise(settings, prepared, records, &own)
     };
     let write_the_rest = || {
@@ -148,7 +144,7 @@ fn write_outputs(
     report::write_summary(&folder.path(SUMMARY), &summary())?;
     engine.log().note(format_args!(
         "{}: wrote {}",
-        stages::REPORT,
+        stage_id::REPORT,
         folder.path(COMMUNITIES).display()
     ));
     runner.results.discard(&id)?;
@@ -170,7 +166,7 @@ fn summarise(
         lower_bound: records.iter().find_map(|record| record.lower_bound),
         self_loops: info.self_loops,
         duplicate_edges: info.duplicate_edges,
-        seconds: all().map(|record| record.tally.seconds).sum(),
+        seconds: all().map(|record| record.metrics.seconds).sum(),
         peak_memory_bytes: all()
             .map(|record| record.peak_memory)
             .fold(Resident::measure().peak, u64::max),
@@ -187,15 +183,18 @@ fn summarise(
 
 /// Weighing and peeling take turns within one stage, and are shown as two.
 fn rows(record: &Record) -> Vec<report::StageSummary> {
-    let row = |name, tally, edits| {
-        report::StageSummary::new(name, tally, edits, Some(record.peak_memory))
+    let row = |name, metrics, edits| {
+        report::StageSummary::new(name, metrics, edits, Some(record.peak_memory))
     };
-    let mut tally = record.tally.clone();
-    if record.id.name() != stages::PEEL {
-        return vec![row(record.id.name(), tally, record.edits())];
+    let mut metrics = record.metrics.clone();
+    if record.id.name() != stage_id::PEEL {
+        return vec![row(record.id.name(), metrics, record.edits())];
     }
-    let micros = tally.counts.remove("weights_micros").unwrap_or(0);
-    let seconds = (micros as f64 / 1e6).min(tally.seconds);
-    let peel = Tally::of_reading(tally.seconds - seconds, 0);
-    vec![row("weights", Tally { seconds, ..tally }, None), row(stages::PEEL, peel, record.edits())]
+    let micros = metrics.counts.remove("weights_micros").unwrap_or(0);
+    let seconds = (micros as f64 / 1e6).min(metrics.seconds);
+    let peel = Metrics::of_reading(metrics.seconds - seconds, 0);
+    vec![
+        row("weights", Metrics { seconds, ..metrics }, None),
+        row(stage_id::PEEL, peel, record.edits()),
+    ]
 }

@@ -11,7 +11,7 @@ use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::{input, store};
 
-pub enum Source {
+pub enum GraphSource {
     Store(PathBuf),
     Files {
         /// Of the files and of how they are read.
@@ -23,7 +23,7 @@ pub enum Source {
     Stream,
 }
 
-impl Source {
+impl GraphSource {
     pub fn of(settings: &Settings) -> Result<Self> {
         if let Some(job) = settings.inputs.iter().find(|path| is_job_folder(path)) {
             return Err(Error::input(format!(

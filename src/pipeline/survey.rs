@@ -1,11 +1,13 @@
 //! How big a graph is, exactly or by estimate, and how much disk a job on it takes.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::engine::Engine;
+use super::machine::free_disk;
 use super::settings::Settings;
 use crate::context::worker_count;
 use crate::error::Result;
@@ -13,6 +15,7 @@ use crate::fastfp::Spill;
 use crate::graph::Graph;
 use crate::input::{CHUNK_BYTES, Chunk, Id, Input, Sink, memory_for_parsing};
 use crate::partition::pairs;
+use crate::report::figures::bytes;
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
@@ -88,6 +91,17 @@ impl Size {
         let copies = settings.thresholds.len().max(1) as u64;
         let pairs = self.most_pairs.map_or(pruned, |pairs| pairs.saturating_mul(copies));
         pairs.saturating_mul(6).saturating_add(64 * self.nodes)
+    }
+}
+
+pub fn warn_of_small_disk(engine: &Engine, folder: &Path, needed: u64) {
+    if let Some(free) = free_disk(folder).filter(|&free| free < needed) {
+        engine.log().warn(format_args!(
+            "{} has {} free, and this job may need {}; if the disk fills up, make room and run it again",
+            folder.display(),
+            bytes(free),
+            bytes(needed)
+        ));
     }
 }
 

@@ -1,7 +1,6 @@
 //! fastFp at several thresholds, from one store and one count of triangles.
 
 use super::engine::Stop;
-use super::manifest::Origin;
 use super::run::final_partition;
 use super::settings::{Algorithm, Settings};
 use super::{fingerprint, job, stages};
@@ -32,17 +31,19 @@ pub fn sweep(settings: &Settings, stop: &Stop) -> Result<Vec<SweepRow>> {
             let stages = stages::of_fastfp(prepared.store.info().digest, params);
             let records = runner.run(&stages)?;
             // The triangles are counted once for all thresholds, so they are in no row.
-            let tallies = || records[1..].iter().map(|record| &record.tally);
+            let all_metrics = || records[1..].iter().map(|record| &record.metrics);
             rows.push(SweepRow {
                 threshold,
                 measures: final_partition(&records).1,
-                spill_bytes: tallies().filter_map(|tally| tally.counts.get("bytes_spilled")).sum(),
-                seconds: tallies().map(|tally| tally.seconds).sum(),
+                spill_bytes: all_metrics()
+                    .filter_map(|metrics| metrics.counts.get("bytes_spilled"))
+                    .sum(),
+                seconds: all_metrics().map(|metrics| metrics.seconds).sum(),
             });
             all_stages.extend(stages);
             all_records.extend(records);
         }
-        let origin = Origin::new(fingerprint::of_value(&all_records), prepared, &all_stages);
+        let origin = prepared.origin(fingerprint::of_value(&all_records), &all_stages);
         folder.publish(origin, &[TABLE, PLOTS], runner.engine.log(), runner.results, |folder| {
             report::write_sweep(&folder.path(TABLE), &folder.path(PLOTS), &rows)
         })?;

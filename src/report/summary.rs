@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::context::Tally;
+use crate::context::Metrics;
 use crate::disk::{AtomicFile, read_failure};
 use crate::error::{Error, Result};
 use crate::partition::Measures;
@@ -48,8 +48,8 @@ pub struct StageSummary {
 }
 
 impl StageSummary {
-    pub fn new(name: &str, tally: Tally, edits: Option<u64>, peak_memory: Option<u64>) -> Self {
-        let Tally { seconds, counts, edits_over_time } = tally;
+    pub fn new(name: &str, metrics: Metrics, edits: Option<u64>, peak_memory: Option<u64>) -> Self {
+        let Metrics { seconds, counts, edits_over_time } = metrics;
         let name = name.to_owned();
         Self { name, seconds, edits, peak_memory_bytes: peak_memory, counts, edits_over_time }
     }
@@ -76,10 +76,10 @@ mod tests {
     #[test]
     fn measures_and_counts_are_flat_and_read_back() {
         let counts = BTreeMap::from([("pairs".to_owned(), 9)]);
-        let tally = Tally { seconds: 0.5, counts, edits_over_time: vec![(0.25, 4)] };
+        let metrics = Metrics { seconds: 0.5, counts, edits_over_time: vec![(0.25, 4)] };
         let summary = Summary {
             measures: Measures { edits: 3, ..Measures::default() },
-            stages: vec![StageSummary::new("peel", tally, Some(3), None)],
+            stages: vec![StageSummary::new("peel", metrics, Some(3), None)],
             ..Summary::default()
         };
         let folder = temporary_folder();

@@ -6,12 +6,11 @@ mod verify;
 
 use std::path::{Path, PathBuf};
 
-use super::folder::{LOCK, MANIFEST, SETTINGS, STORE, WORK};
-use super::lock::Lock;
-use super::manifest::{Finished, Manifest};
-use super::results::{Record, Results};
+use super::folder::{
+    Finished, LOCK, Lock, MANIFEST, Manifest, Record, Results, SETTINGS, STORE, StageId, WORK,
+    stage_id,
+};
 use super::settings::Settings;
-use super::stages::{self, StageId};
 use crate::error::{Error, Result};
 use crate::store::{self, Store};
 
@@ -83,7 +82,7 @@ impl<'a> Job<'a> {
     fn records(&self, stages: &[StageId]) -> Result<Vec<Record>> {
         let missing =
             |id: &StageId| Error::damaged(&self.root.join(WORK), format!("{id} is missing"));
-        let saved = stages.iter().filter(|id| id.name() != stages::PREPARE);
+        let saved = stages.iter().filter(|id| id.name() != stage_id::PREPARE);
         saved.map(|id| self.results.record(id)?.ok_or_else(|| missing(id))).collect()
     }
 

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use super::Job;
 use crate::error::Result;
-use crate::pipeline::folder::{COMMUNITIES, LOCK, STATUS, SUMMARY};
-use crate::pipeline::lock::Lock;
+use crate::pipeline::folder::{COMMUNITIES, LOCK, Lock, STATUS, SUMMARY, stage_id};
+use crate::pipeline::labelled_lines;
 use crate::pipeline::watch::Status;
-use crate::pipeline::{labelled_lines, stages};
 use crate::report::{self, figures};
 
 /// Lines for standard output.
@@ -29,7 +28,7 @@ pub fn status(root: &Path) -> Result<String> {
             rows.push(("outputs", outputs.join(", ")));
         }
         (_, _, status) => {
-            let status = status.unwrap_or_else(|| Status::at(stages::PREPARE));
+            let status = status.unwrap_or_else(|| Status::at(stage_id::PREPARE));
             let unknown = || "not known yet".to_owned();
             rows.extend([
                 ("state", if running { "running" } else { "stopped" }.to_owned()),

@@ -3,10 +3,10 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use clap::builder::PossibleValue;
 use toml::Value;
 
-use super::values::{Given, Parsed, duration_text, size_text, word, words};
+use super::choices::{Choice, Word};
+use super::values::{Given, Parsed, duration_text, size_text};
 use super::{Algorithm, Settings, Start};
 use crate::fastfp::{CommonNeighbours, LOWEST_THRESHOLD, Spill};
 use crate::input::Format;
@@ -32,7 +32,7 @@ pub enum Form {
     /// The same, with commas between items. Its flag may be repeated.
     List(&'static str),
     /// A value that is one of a few words.
-    Words(&'static str, fn() -> Vec<PossibleValue>),
+    Words(&'static str, fn() -> Vec<Word>),
 }
 
 /// A setting as a job file gives it.
@@ -125,7 +125,7 @@ pub static KEYS: &[Key] = &[
     Key {
         name: "algorithm",
         group: group::SEARCH,
-        form: Form::Words("NAME", words::<Algorithm>),
+        form: Form::Words("NAME", Algorithm::words),
         help: "The algorithm [default: refined]",
         set: |s, given| given.choice().map(|algorithm| s.algorithm = algorithm),
         get: |s| shown(s.algorithm_name()),
@@ -143,18 +143,18 @@ pub static KEYS: &[Key] = &[
     Key {
         name: "common-neighbours",
         group: group::FASTFP,
-        form: Form::Words("GRAPH", words::<CommonNeighbours>),
+        form: Form::Words("GRAPH", CommonNeighbours::words),
         help: "The graph in which fastFp finds a pair's common neighbours [default: threshold]",
         set: |s, given| given.choice().map(|graph| s.fastfp.common_neighbours = graph),
-        get: |s| shown(word(&s.fastfp.common_neighbours)),
+        get: |s| shown(s.fastfp.common_neighbours.word()),
     },
     Key {
         name: "spill",
         group: group::FASTFP,
-        form: Form::Words("MODE", words::<Spill>),
+        form: Form::Words("MODE", Spill::words),
         help: "How much of the threshold graph fastFp writes to disk [default: pruned]",
         set: |s, given| given.choice().map(|spill| s.fastfp.spill = spill),
-        get: |s| shown(word(&s.fastfp.spill)),
+        get: |s| shown(s.fastfp.spill.word()),
     },
     Key {
         name: "start",
@@ -228,10 +228,10 @@ pub static KEYS: &[Key] = &[
     Key {
         name: "format",
         group: group::READING,
-        form: Form::Words("FORMAT", words::<Format>),
+        form: Form::Words("FORMAT", Format::words),
         help: "The graph's format [default: detected]",
         set: |s, given| given.choice().map(|format| s.reading.format = Some(format)),
-        get: |s| shown_if(s.reading.format.as_ref().map(word)),
+        get: |s| shown_if(s.reading.format.map(Format::word)),
     },
     Key {
         name: "columns",

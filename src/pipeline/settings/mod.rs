@@ -1,5 +1,6 @@
 //! What is to be done? Flags, job files and library calls all fill in one [`Settings`].
 
+mod choices;
 mod file;
 mod keys;
 #[cfg(test)]
@@ -15,11 +16,12 @@ use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::report::Export;
 use crate::{input, refine};
 
+use choices::Choice;
+pub use choices::Word;
 pub use file::WRITTEN_BY_US;
 pub use keys::{Form, KEYS, Key, group};
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-#[value(rename_all = "lower")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Algorithm {
     /// fastFp, then refinement: the fewest edits
     Refined,
@@ -27,6 +29,14 @@ pub enum Algorithm {
     FastFp,
     /// The paper's greedy algorithm
     FpGreed,
+}
+
+impl Choice for Algorithm {
+    const WORDS: &[(Self, &str, &str)] = &[
+        (Self::Refined, "refined", "fastFp, then refinement: the fewest edits"),
+        (Self::FastFp, "fastfp", "The paper's fastFp alone"),
+        (Self::FpGreed, "fpgreed", "The paper's greedy algorithm"),
+    ];
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -169,7 +179,7 @@ impl Settings {
     }
 
     pub(crate) fn algorithm_name(&self) -> String {
-        values::word(&self.algorithm)
+        self.algorithm.word().to_owned()
     }
 
     /// The settings that were changed but that nothing in this job reads.

@@ -7,9 +7,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use clap::ValueEnum;
-use clap::builder::PossibleValue;
 
+use super::choices::Choice;
 use crate::memory::MIB;
 
 /// The error completes "bad value for KEY: ...".
@@ -22,14 +21,6 @@ pub struct Given<'a> {
     pub path: &'a Path,
 }
 
-pub fn word(value: &impl ValueEnum) -> String {
-    value.to_possible_value().expect("no variant is skipped").get_name().to_owned()
-}
-
-pub fn words<T: ValueEnum>() -> Vec<PossibleValue> {
-    T::value_variants().iter().filter_map(T::to_possible_value).collect()
-}
-
 impl Given<'_> {
     pub fn is(&self, word: &str) -> bool {
         self.text.eq_ignore_ascii_case(word)
@@ -39,9 +30,9 @@ impl Given<'_> {
         if self.text.is_empty() { Err("expected a path".into()) } else { Ok(self.path.to_owned()) }
     }
 
-    pub fn choice<T: ValueEnum>(&self) -> Parsed<T> {
-        T::from_str(self.text, true).map_err(|_| {
-            let words: Vec<_> = T::value_variants().iter().map(word).collect();
+    pub fn choice<T: Choice>(&self) -> Parsed<T> {
+        T::from_word(self.text).ok_or_else(|| {
+            let words: Vec<_> = T::words().iter().map(|word| word.name).collect();
             format!("expected one of {}", words.join(", "))
         })
     }

@@ -1,11 +1,11 @@
 //! Doing the stages that are not done yet, and saving each one's result.
 
-use super::engine::Engine;
-use super::results::{Record, Results};
-use super::stages::{Stage, StageId, Step};
+use super::{Stage, Step};
 use crate::context::{Context, Controls};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
+use crate::pipeline::engine::Engine;
+use crate::pipeline::folder::{Record, Results, StageId};
 use crate::report::figures;
 use crate::store::Store;
 use crate::{bound, fastfp, memory, partition, refine};
@@ -151,7 +151,7 @@ impl<'a> Runner<'a> {
             measures: measures?,
             lower_bound: if let Output::LowerBound(bound) = output { Some(bound) } else { None },
             warnings,
-            ..Record::new(id, context.tally(), self.engine.watch.stage_peak())
+            ..Record::new(id, context.metrics(), self.engine.watch.stage_peak())
         };
         draft?.commit(&record)?;
         self.held = Some((id.clone(), output));
@@ -211,9 +211,9 @@ impl<'a> Runner<'a> {
             }
             (None, None) => String::new(),
         };
-        let time = figures::seconds(record.tally.seconds);
+        let time = figures::seconds(record.metrics.seconds);
         log.note(format_args!("{}: {how} in {time}{found}", record.id.name()));
-        let counts = record.tally.counts.iter().map(|(name, count)| format!(", {name} {count}"));
+        let counts = record.metrics.counts.iter().map(|(name, count)| format!(", {name} {count}"));
         let (counts, peak) = (counts.collect::<String>(), figures::bytes(record.peak_memory));
         log.record(format_args!("{}: peak memory {peak}{counts}", record.id.name()));
     }

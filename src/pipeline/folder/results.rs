@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
-use super::stages::StageId;
-use crate::context::Tally;
+use super::stage_id::StageId;
+use crate::context::Metrics;
 use crate::disk::{self, AtomicFile, Kind, Reader, Scratch, Writer};
 use crate::error::{Error, Result};
 use crate::memory;
@@ -27,7 +27,8 @@ const SPARES: usize = 3;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub id: StageId,
-    pub tally: Tally,
+    #[serde(rename = "tally")]
+    pub metrics: Metrics,
     pub peak_memory: u64,
     /// Of the partition, if the stage ends in one.
     pub measures: Option<Measures>,
@@ -36,9 +37,9 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn new(id: &StageId, tally: Tally, peak_memory: u64) -> Self {
+    pub fn new(id: &StageId, metrics: Metrics, peak_memory: u64) -> Self {
         let (id, warnings) = (id.clone(), Vec::new());
-        Self { id, tally, peak_memory, measures: None, lower_bound: None, warnings }
+        Self { id, metrics, peak_memory, measures: None, lower_bound: None, warnings }
     }
 
     pub fn edits(&self) -> Option<u64> {
@@ -140,7 +141,7 @@ impl Results {
     /// earlier settings finds the night's work still there.
     pub fn prune(&self, current: &[StageId]) -> Result<()> {
         let cost = |id: &StageId| match self.record(id) {
-            Ok(Some(record)) => Some(record.tally.seconds),
+            Ok(Some(record)) => Some(record.metrics.seconds),
             _ => self.scratch(id).has_checkpoint().then_some(f64::INFINITY),
         };
         let mut spares = Vec::new();
@@ -169,9 +170,9 @@ mod tests {
         let results = Results::new(folder.path());
         let id = |seconds: u32| StageId::new("refine", &json!(seconds));
         for seconds in [1, 2, 3, 30_000, 4] {
-            let tally = Tally { seconds: seconds.into(), ..Tally::default() };
-            let draft = results.draft(&id(seconds), bytemuck::bytes_of(&seconds), tally.seconds);
-            draft.unwrap().commit(&Record::new(&id(seconds), tally, 0)).unwrap();
+            let metrics = Metrics { seconds: seconds.into(), ..Metrics::default() };
+            let draft = results.draft(&id(seconds), bytemuck::bytes_of(&seconds), metrics.seconds);
+            draft.unwrap().commit(&Record::new(&id(seconds), metrics, 0)).unwrap();
         }
         results.scratch(&id(0)).save(|_| Ok(())).unwrap();
         let notes = folder.path().join("refine-notes.ffp");

@@ -5,11 +5,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::fingerprint;
-use super::prepare::Prepared;
-use super::stages::{Stage, StageId};
+use super::stage_id::StageId;
 use crate::disk::{self, Kind, read_failure};
 use crate::error::{Error, Result};
+use crate::pipeline::fingerprint;
 
 const KIND: Kind = Kind(*b"JOBM");
 
@@ -39,14 +38,6 @@ pub struct Origin {
     /// The store's digest.
     pub store: u64,
     pub stages: Vec<StageId>,
-}
-
-impl Origin {
-    pub fn new(key: u64, prepared: &Prepared, stages: &[Stage]) -> Self {
-        let ids = stages.iter().map(|stage| &stage.id);
-        let stages = [&prepared.record.id].into_iter().chain(ids).cloned().collect();
-        Self { key, store: prepared.store.info().digest, stages }
-    }
 }
 
 impl Manifest {

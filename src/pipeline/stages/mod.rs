@@ -1,50 +1,32 @@
-//! The stages that settings call for, each named after everything that its result depends on.
+//! Which stages do the settings call for, and which of them are still to do?
+//!
+//! A job is `prepare`, then a list of [`Stage`]s, each working on the result of the one before.
+//! Invariant: a stage's key covers all that its result depends on, and the budget and threads are
+//! in no key. So a result that is on disk under its key is never computed again.
+//!
+//! | step | file |
+//! |---|---|
+//! | settings to a list of keyed stages | this one |
+//! | a store that can be trusted | `prepare` |
+//! | reusing, resuming or computing each stage | `runner` |
 
-use std::fmt::{self, Display};
+mod prepare;
+mod runner;
+
+use std::fmt::Display;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::fingerprint;
+use super::folder::stage_id::{BOUND, PEEL, REFINE, StageId};
 use super::settings::{Algorithm, Settings, Start};
 use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::refine;
 
-pub const PREPARE: &str = "prepare";
-pub const PEEL: &str = "peel";
-pub const REPORT: &str = "report";
-const NAMES: [&str; 9] =
-    [PREPARE, "triangles", PEEL, "merge", "start", "fpgreed", "refine", "bound", REPORT];
-
-/// A stage's name and key, which is also its name on disk. The budget and threads are in no key.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct StageId(String);
-
-impl StageId {
-    pub fn new(name: &str, depends_on: &Value) -> Self {
-        debug_assert!(NAMES.contains(&name));
-        Self(format!("{name}-{:016x}", fingerprint::of_value(depends_on)))
-    }
-
-    /// Accepts only what [`Self::new`] can give.
-    pub fn parse(text: &str) -> Option<Self> {
-        let (name, key) = text.split_once('-')?;
-        let is_key = key.len() == 16 && key.bytes().all(|digit| digit.is_ascii_hexdigit());
-        (NAMES.contains(&name) && is_key).then(|| Self(text.to_owned()))
-    }
-
-    pub fn name(&self) -> &str {
-        self.0.split('-').next().unwrap_or_default()
-    }
-}
-
-impl Display for StageId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
+pub use prepare::{Prepared, prepare, with_graph};
+pub use runner::Runner;
 
 #[derive(Clone)]
 pub enum Step {
@@ -102,12 +84,12 @@ pub fn of_job(graph: u64, start: u64, settings: &Settings) -> Vec<Stage> {
         let work = params.time_limit.map_or(json!(params.effort), |limit| json!(limit));
         let start = stages.last().map(|stage| &stage.id);
         let depends_on = json!([graph, start, work, params.seed, params.resolution]);
-        stages.push(Stage::new("refine", Step::Refine(params), depends_on));
+        stages.push(Stage::new(REFINE, Step::Refine(params), depends_on));
     }
     if settings.bound {
         // The best edits only let the search stop at the optimum, so they are no part of the key.
         let effort = params.effort;
-        stages.push(Stage::new("bound", Step::Bound { effort }, json!([graph, effort])));
+        stages.push(Stage::new(BOUND, Step::Bound { effort }, json!([graph, effort])));
     }
     stages
 }

@@ -5,18 +5,17 @@ use std::time::Instant;
 
 use serde_json::json;
 
-use super::engine::{Engine, Stop, temporary_folder};
-use super::lock::Lock;
-use super::plan::warn_of_small_disk;
-use super::results::{Record, Results};
-use super::settings::Settings;
-use super::source::{Source, check_apart};
-use super::stages::{PREPARE, StageId};
-use super::survey::Size;
-use crate::context::{Context, Tally};
+use super::Stage;
+use crate::context::{Context, Metrics};
 use crate::disk;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
+use crate::pipeline::engine::{Engine, Stop, temporary_folder};
+use crate::pipeline::folder::stage_id::PREPARE;
+use crate::pipeline::folder::{Lock, Origin, Record, Results, StageId};
+use crate::pipeline::settings::Settings;
+use crate::pipeline::source::{GraphSource, check_apart};
+use crate::pipeline::survey::{Size, warn_of_small_disk};
 use crate::report::figures;
 use crate::store::{self, Info, Store};
 
@@ -31,18 +30,18 @@ impl Prepared {
     /// `folder` is where a store is built if one is needed.
     pub fn obtain(
         engine: &Engine,
-        source: &Source,
+        source: &GraphSource,
         folder: &Path,
         results: &Results,
     ) -> Result<Self> {
         engine.watch.begin_stage(PREPARE, Vec::new());
         let fingerprint = match source {
-            Source::Files { fingerprint, .. } => fingerprint.as_str(),
-            Source::Store(_) | Source::Stream => "",
+            GraphSource::Files { fingerprint, .. } => fingerprint.as_str(),
+            GraphSource::Store(_) | GraphSource::Stream => "",
         };
         let id = StageId::new(PREPARE, &json!(fingerprint));
         let prepared = engine.on_threads(0, || match source {
-            Source::Store(given) => {
+            GraphSource::Store(given) => {
                 Self::open(engine, given, &id).map_err(|error| match error.kind() {
                     ErrorKind::Damaged => Error::new(
                         error.kind(),
@@ -51,14 +50,14 @@ impl Prepared {
                     _ => error,
                 })
             }
-            Source::Stream => {
+            GraphSource::Stream => {
                 results.discard(&id)?;
                 engine.stop.set_reading_stream(true);
                 let built = Self::build(engine, fingerprint, folder, &id, results);
                 engine.stop.set_reading_stream(false);
                 built
             }
-            Source::Files { text_bytes, .. } => {
+            GraphSource::Files { text_bytes, .. } => {
                 if let Some(standing) = Self::reuse(engine, fingerprint, folder, &id, results)? {
                     return Ok(standing);
                 }
@@ -88,13 +87,20 @@ impl Prepared {
         Ok(prepared)
     }
 
+    /// Of outputs that come from these stages on this store. `key` changes whenever they would.
+    pub fn origin(&self, key: u64, stages: &[Stage]) -> Origin {
+        let ids = stages.iter().map(|stage| &stage.id);
+        let stages = [&self.record.id].into_iter().chain(ids).cloned().collect();
+        Origin { key, store: self.store.info().digest, stages }
+    }
+
     fn open(engine: &Engine, folder: &Path, id: &StageId) -> Result<Self> {
         let started = Instant::now();
         let lock = Lock::shared(folder, folder)?;
         let store = Store::open(folder)?;
         store.verify()?;
-        let tally = Tally::of_reading(started.elapsed().as_secs_f64(), store.info().bytes);
-        Ok(Self { store, record: Record::new(id, tally, engine.watch.stage_peak()), _lock: lock })
+        let metrics = Metrics::of_reading(started.elapsed().as_secs_f64(), store.info().bytes);
+        Ok(Self { store, record: Record::new(id, metrics, engine.watch.stage_peak()), _lock: lock })
     }
 
     fn reuse(
@@ -153,10 +159,10 @@ impl Prepared {
                 let _ = std::fs::remove_dir(folder);
             }
         })?;
-        let record = Record::new(id, context.tally(), engine.watch.stage_peak());
+        let record = Record::new(id, context.metrics(), engine.watch.stage_peak());
         results.draft(id, &[], 0.0)?.commit(&record)?;
         results.scratch(id).clear()?;
-        let (info, time) = (store.info(), figures::seconds(record.tally.seconds));
+        let (info, time) = (store.info(), figures::seconds(record.metrics.seconds));
         let nodes = figures::counted(info.nodes.into(), "node", "nodes");
         let edges = figures::counted(info.edges, "edge", "edges");
         engine.log().note(format_args!("{PREPARE}: done in {time}, {nodes} and {edges}"));
@@ -167,8 +173,8 @@ impl Prepared {
 
 /// Makes `folder` a store of the input, unless it is one already.
 pub fn prepare(settings: &Settings, folder: &Path, stop: &Stop) -> Result<Info> {
-    let source = Source::of(settings)?;
-    if let Source::Store(store) = &source {
+    let source = GraphSource::of(settings)?;
+    if let GraphSource::Store(store) = &source {
         return Err(Error::input(format!("{} is a prepared store already", store.display())));
     }
     check_apart(&settings.inputs, folder)?;
@@ -192,7 +198,7 @@ pub fn with_graph<T: Send>(
     task: &str,
     work: impl FnOnce(&Store, &Graph, &Context) -> Result<T> + Send,
 ) -> Result<T> {
-    let source = Source::of(settings)?;
+    let source = GraphSource::of(settings)?;
     Engine::drive(settings, stop, |engine| {
         let folder = temporary_folder()?;
         let results = Results::new(folder.path());
