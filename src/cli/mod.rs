@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::generate;
+use crate::{generate, input};
 
 pub use generate::main as fastfp_gen;
 
@@ -59,6 +59,7 @@ enum Command {
 
 /// The whole of the `fastfp` program.
 pub fn fastfp() -> ExitCode {
+    input::silence_caught_panics();
     exit(match Cli::parse().command {
         Command::Run(run) => run.execute(),
         Command::Score(score) => score.execute(),
@@ -74,6 +75,7 @@ pub fn fastfp() -> ExitCode {
 
 /// The whole of the `fastfp-prep` program.
 pub fn fastfp_prep() -> ExitCode {
+    input::silence_caught_panics();
     exit(prep::Prep::parse().execute())
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::notes::Tally;
+use super::notes::Counts;
 use super::text::CHUNK_BYTES;
 use super::{Id, Sink};
 use crate::error::Result;
@@ -17,7 +17,7 @@ pub trait Batches: Send {
 pub struct Batch {
     records: Vec<Record>,
     texts: String,
-    pub tally: Tally,
+    pub counts: Counts,
     pub warnings: Vec<String>,
 }
 
@@ -73,7 +73,7 @@ impl Batch {
     fn push_edge(&mut self, from: Id, to: Id, weight: Option<f64>) {
         let record = Record::Edge(self.keep(from), self.keep(to), weight);
         self.records.push(record);
-        self.tally.edges += 1;
+        self.counts.edges += 1;
     }
 }
 
@@ -90,11 +90,11 @@ impl Sink for Batch {
         let label = label.filter(|label| !label.is_empty()).map(|label| self.keep_text(label));
         let record = Record::Node(self.keep(id), label);
         self.records.push(record);
-        self.tally.has_nodes = true;
+        self.counts.has_nodes = true;
     }
 
     fn nodes(&mut self, ids: RangeInclusive<u64>) {
         self.records.push(Record::Nodes(ids));
-        self.tally.has_nodes = true;
+        self.counts.has_nodes = true;
     }
 }

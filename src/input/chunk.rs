@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::Sink;
 use super::batch::Batch;
-use super::layout::Layout;
 use super::notes::Findings;
+use super::rows::RowFormat;
 use super::text::{CHUNK_BYTES, error_at};
 use crate::error::{Error, Result};
 
@@ -15,36 +15,45 @@ pub struct Chunk {
     pub(super) shared: Shared,
     pub(super) part: usize,
     pub(super) content: Content,
+    /// Held by a chunk that one long row has made larger than usual, until it is dropped.
+    pub(super) _oversize: Option<Arc<()>>,
 }
 
 pub(super) enum Content {
-    Rows { layout: Arc<Layout>, buffer: Vec<u8>, rows: Range<usize>, line: u64 },
+    Rows { row_format: Arc<RowFormat>, buffer: Vec<u8>, rows: Range<usize>, line: u64 },
     Batch(Batch),
+    Nothing,
+}
+
+impl Content {
+    pub fn is_oversize(&self) -> bool {
+        matches!(self, Self::Rows { buffer, .. } if buffer.len() > CHUNK_BYTES)
+    }
 }
 
 impl Chunk {
-    /// Whether one long row has made it larger than usual. Several such may not fit in memory.
     pub fn is_oversize(&self) -> bool {
-        matches!(&self.content, Content::Rows { buffer, .. } if buffer.len() > CHUNK_BYTES)
+        self.content.is_oversize()
     }
 
     /// Fails with the earliest error known so far: see `Input::earliest_error`.
     pub fn parse(self, sink: &mut impl Sink) -> Result<()> {
         match self.content {
+            Content::Nothing => {}
             Content::Batch(batch) => {
                 batch.deliver(sink);
                 let findings = &mut self.shared.lock().parts[self.part];
-                findings.tally.add(&batch.tally);
+                findings.counts.add(&batch.counts);
                 findings.warnings.extend(batch.warnings);
             }
-            Content::Rows { layout, buffer, rows, line } => {
-                let outcome = layout.parse(&buffer[rows], line, sink);
+            Content::Rows { row_format, buffer, rows, line } => {
+                let outcome = row_format.parse(&buffer[rows], line, sink);
                 let mut state = self.shared.lock();
                 if buffer.len() <= CHUNK_BYTES {
                     state.spare_buffers.push(buffer);
                 }
                 match outcome {
-                    Ok(tally) => state.parts[self.part].tally.add(&tally),
+                    Ok(counts) => state.parts[self.part].counts.add(&counts),
                     Err((line, cause)) => {
                         let error = error_at(&state.parts[self.part].name, line, cause);
                         return Err(state.fail((self.part, line), error));

@@ -8,30 +8,21 @@
 //! let notes = input.finish()?;
 //! ```
 //!
-//! Bytes pass through `files`, `compression` and `encoding` into a `Text`. Formats with one edge a
-//! line only describe their lines, in a `Layout`, and leave the parsing to `rows`. The others parse
+//! Files pass through `bytes` into a `Text`. Of the `formats`, those with one edge a
+//! line only describe their lines, in a `RowFormat`, and leave the parsing to `rows`. The others parse
 //! as they read, into a `Batch`.
 
-mod archive;
 mod batch;
-mod buffered;
+mod bytes;
 mod chunk;
-mod columns;
-mod compression;
-mod doubts;
-mod encoding;
 mod fields;
-mod files;
 mod formats;
-mod header;
 mod id;
-mod layout;
 mod notes;
-mod numeric;
 mod options;
 mod reader;
 mod rows;
-mod sample;
+mod table;
 mod text;
 
 #[cfg(any(test, fuzzing))]
@@ -43,10 +34,11 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
+pub use bytes::compression::memory_for_parsing;
+pub use bytes::files::list_files;
 pub use chunk::Chunk;
-pub use compression::memory_for_parsing;
 pub use fields::{Comments, Delimiter, Dialect};
-pub use files::list_files;
+pub use formats::silence_caught_panics;
 pub use id::{Id, whole_number};
 pub use notes::Notes;
 pub use options::{Format, Options};

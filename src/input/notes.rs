@@ -68,16 +68,16 @@ impl Oddity {
     }
 }
 
-/// What parsing has counted. Tallies add up to the same in any order.
+/// What parsing has counted. Counts add up to the same in any order.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Tally {
+pub(super) struct Counts {
     pub edges: u64,
     pub has_nodes: bool,
     /// How often each was seen, and on which line first.
     oddities: BTreeMap<Oddity, (u64, u64)>,
 }
 
-impl Tally {
+impl Counts {
     #[cold]
     pub fn note(&mut self, oddity: Oddity, line: u64) {
         self.note_several(oddity, 1, line);
@@ -126,12 +126,13 @@ pub(super) struct Findings {
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
     pub declared: Option<Declared>,
-    pub tally: Tally,
+    #[serde(rename = "tally")]
+    pub counts: Counts,
 }
 
 impl Findings {
     fn count_warning(&self) -> Option<String> {
-        let found = self.tally.edges;
+        let found = self.counts.edges;
         let disagrees = |declared: u64| {
             format!("it declares {declared} edges but holds {found}; is it cut off, or edited?")
         };
@@ -161,7 +162,7 @@ impl Notes {
             part.notices.iter().for_each(|notice| add(&mut notices, notice));
             let part_warnings = part.warnings.iter().cloned().chain(part.count_warning());
             part_warnings.for_each(|warning| add(&mut warnings, &warning));
-            for (oddity, &(count, first)) in &part.tally.oddities {
+            for (oddity, &(count, first)) in &part.counts.oddities {
                 let (warns, seen, outcome) = oddity.describe();
                 let unit = if part.in_rows { "row" } else { "line" };
                 let remark = match count - 1 {

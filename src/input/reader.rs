@@ -7,29 +7,31 @@ use std::sync::atomic::Ordering::Relaxed;
 use serde::{Deserialize, Serialize};
 
 use super::batch::Batch;
+use super::bytes::part::Part;
 use super::chunk::{Chunk, Content, Shared};
-use super::files::Part;
 use super::formats::{self, Body, Request};
-use super::layout::Layout;
 use super::notes::{Findings, Notes};
+use super::rows::RowFormat;
 use super::{Options, Sink};
 use crate::error::{Error, Result};
 
 /// A place between two chunks, with all that was noted before it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Position {
-    place: Place,
+    #[serde(rename = "place")]
+    cursor: Cursor,
     findings: Vec<Findings>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Place {
+struct Cursor {
     part: usize,
     /// Bytes of text, or batches, taken from that part.
     taken: u64,
     line: u64,
     /// That of the last edge list, which a part without a header may continue.
-    earlier_layout: Option<Layout>,
+    #[serde(rename = "earlier_layout")]
+    earlier_rows: Option<RowFormat>,
     /// How the first part of the current folder or archive was read.
     group_format: Option<String>,
 }
@@ -40,11 +42,13 @@ pub struct Input {
     graph_paths: usize,
     options: Options,
     memory: u64,
-    place: Place,
+    cursor: Cursor,
     body: Option<Body>,
     /// Batches read from the current part by this attempt.
     batches: u64,
     shared: Shared,
+    /// Shared with an oversize chunk while that is unparsed.
+    oversize: Arc<()>,
 }
 
 impl Input {
@@ -72,10 +76,11 @@ impl Input {
             graph_paths,
             options,
             memory,
-            place: from.place,
+            cursor: from.cursor,
             body: None,
             batches: 0,
             shared,
+            oversize: Arc::default(),
         })
     }
 
@@ -83,7 +88,7 @@ impl Input {
     /// been parsed.
     pub fn position(&self) -> Option<Position> {
         self.total_bytes()?;
-        Some(Position { place: self.place.clone(), findings: self.shared.lock().parts.clone() })
+        Some(Position { cursor: self.cursor.clone(), findings: self.shared.lock().parts.clone() })
     }
 
     /// The size of the inputs as stored, or `None` if a pipe is among them.
@@ -94,22 +99,37 @@ impl Input {
     /// How much of [`Input::total_bytes`] has been read.
     pub fn bytes_read(&self) -> u64 {
         let sizes =
-            self.parts.iter().take(self.place.part + 1).enumerate().map(|(at, (_, part))| {
-                part.bytes.filter(|_| at < self.place.part).unwrap_or(part.bytes_read.load(Relaxed))
+            self.parts.iter().take(self.cursor.part + 1).enumerate().map(|(at, (_, part))| {
+                part.bytes
+                    .filter(|_| at < self.cursor.part)
+                    .unwrap_or(part.bytes_read.load(Relaxed))
             });
         sizes.fold(0, u64::saturating_add)
     }
 
-    /// A chunk may be empty: resuming a compressed file yields such chunks while it catches up.
+    /// Chunks are empty while a resumed file catches up, and while a chunk with a very long row is
+    /// unparsed, since several of those may not fit in memory. So this never waits for another thread.
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         if let Some((_, error)) = &self.shared.lock().error {
             return Err(error.clone());
         }
-        while self.place.part < self.parts.len() {
-            let part = self.place.part;
-            match self.next_content() {
+        while self.cursor.part < self.parts.len() {
+            let part = self.cursor.part;
+            let content = if Arc::strong_count(&self.oversize) > 1 {
+                std::thread::yield_now();
+                Ok(Some(Content::Nothing))
+            } else {
+                self.next_content()
+            };
+            match content {
                 Ok(Some(content)) => {
-                    return Ok(Some(Chunk { shared: self.shared.clone(), part, content }));
+                    let _oversize = content.is_oversize().then(|| self.oversize.clone());
+                    return Ok(Some(Chunk {
+                        shared: self.shared.clone(),
+                        part,
+                        content,
+                        _oversize,
+                    }));
                 }
                 Ok(None) => {}
                 Err(error) => return Err(self.shared.lock().fail((part, u64::MAX), error)),
@@ -131,7 +151,7 @@ impl Input {
             return Err(error.clone());
         }
         let notes = Notes::gather(&state.parts);
-        if state.parts.iter().all(|part| part.tally.edges == 0 && !part.tally.has_nodes) {
+        if state.parts.iter().all(|part| part.counts.edges == 0 && !part.counts.has_nodes) {
             return Err(Error::input(format!("{}, with no edges or nodes", notes.understood)));
         }
         Ok(notes)
@@ -141,30 +161,30 @@ impl Input {
     fn next_content(&mut self) -> Result<Option<Content>> {
         const MOST_SKIPPED_AT_ONCE: usize = 64;
         let Some(body) = &mut self.body else { return self.open_part() };
-        let place = &mut self.place;
+        let cursor = &mut self.cursor;
         match body {
-            Body::Rows(text, layout) => {
+            Body::Rows(text, row_format) => {
                 for _ in 0..MOST_SKIPPED_AT_ONCE {
-                    if text.offset() < place.taken {
-                        text.skip_toward(place.taken, place.line)?;
+                    if text.offset() < cursor.taken {
+                        text.skip_toward(cursor.taken, cursor.line)?;
                     }
                 }
-                if text.offset() < place.taken {
-                    return Ok(Some(Content::Batch(Batch::default())));
+                if text.offset() < cursor.taken {
+                    return Ok(Some(Content::Nothing));
                 }
                 let mut buffer = self.shared.lock().spare_buffers.pop().unwrap_or_default();
                 let line = text.line();
-                let rows = text.take_rows(layout.dialect, &mut buffer)?;
-                (place.taken, place.line) = (text.offset(), text.line());
+                let rows = text.take_rows(row_format.dialect, &mut buffer)?;
+                (cursor.taken, cursor.line) = (text.offset(), text.line());
                 if !rows.is_empty() {
                     return Ok(Some(Content::Rows {
-                        layout: Arc::clone(layout),
+                        row_format: Arc::clone(row_format),
                         buffer,
                         rows,
                         line,
                     }));
                 }
-                place.earlier_layout = Some(Layout::clone(layout));
+                cursor.earlier_rows = Some(RowFormat::clone(row_format));
                 self.end_part();
                 Ok(None)
             }
@@ -173,15 +193,15 @@ impl Input {
                     let mut batch = Batch::default();
                     let more = batches.fill(&mut batch)?;
                     self.batches += 1;
-                    if self.batches > place.taken || !more {
-                        place.taken = self.batches;
+                    if self.batches > cursor.taken || !more {
+                        cursor.taken = self.batches;
                         if !more {
                             self.end_part();
                         }
                         return Ok(Some(Content::Batch(batch)));
                     }
                 }
-                Ok(Some(Content::Batch(Batch::default())))
+                Ok(Some(Content::Nothing))
             }
             Body::Empty => {
                 self.end_part();
@@ -192,12 +212,12 @@ impl Input {
 
     /// Opens the current part. Unless it is being resumed, this yields the nodes that it declares.
     fn open_part(&mut self) -> Result<Option<Content>> {
-        let (group, part) = &self.parts[self.place.part];
+        let (group, part) = &self.parts[self.cursor.part];
         let request = Request {
             options: &self.options,
             memory: self.memory,
             lists_nodes: *group == self.graph_paths,
-            earlier_layout: self.place.earlier_layout.as_ref(),
+            earlier_rows: self.cursor.earlier_rows.as_ref(),
         };
         let mut opened = formats::open(part, &request)?;
         if let Body::Empty = opened.body {
@@ -206,7 +226,7 @@ impl Input {
                 opened.findings.warnings.push("it has no edges or nodes".to_owned());
             }
         } else {
-            let first = self.place.group_format.get_or_insert_with(|| opened.kind.clone());
+            let first = self.cursor.group_format.get_or_insert_with(|| opened.kind.clone());
             if *first != opened.kind {
                 return Err(Error::input(format!(
                     "{} is unlike the files before it in its folder or archive ({}, not {first}); \
@@ -218,8 +238,8 @@ impl Input {
         }
         self.body = Some(opened.body);
         let findings = &mut self.shared.lock().parts;
-        if findings.len() > self.place.part {
-            findings[self.place.part].name = opened.findings.name;
+        if findings.len() > self.cursor.part {
+            findings[self.cursor.part].name = opened.findings.name;
             return Ok(None);
         }
         findings.push(opened.findings);
@@ -232,10 +252,10 @@ impl Input {
 
     fn end_part(&mut self) {
         let group = |at: usize| self.parts.get(at).map(|(group, _)| group);
-        if group(self.place.part) != group(self.place.part + 1) {
-            self.place.group_format = None;
+        if group(self.cursor.part) != group(self.cursor.part + 1) {
+            self.cursor.group_format = None;
         }
-        (self.place.part, self.place.taken) = (self.place.part + 1, 0);
+        (self.cursor.part, self.cursor.taken) = (self.cursor.part + 1, 0);
         (self.body, self.batches) = (None, 0);
     }
 }

@@ -7,12 +7,12 @@ use std::path::Path;
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::buffered::Buffered;
-use super::compression::decompress;
-use super::encoding::{LineEnds, decode, from_utf16};
+use super::bytes::buffered::Buffered;
+use super::bytes::compression::decompress;
+use super::bytes::encoding::{LineEnds, decode, from_utf16};
+use super::bytes::part::Part;
 use super::fields::{Delimiter, Dialect, Fields, line_len};
-use super::files::Part;
-use super::sample::Sample;
+use super::table::sample::Sample;
 use crate::error::{Error, Result};
 
 /// The size of a chunk, unless one row is longer. It stays in a core's cache while it is parsed.

@@ -1,10 +1,11 @@
 //! Tells the format from the first bytes.
 
+use super::head::{lines, words};
 use super::{dimacs, konect, matrix_market, metis_guess};
 use crate::error::{Error, Result};
-use crate::input::fields::Dialect;
+use crate::input::bytes::archive;
 use crate::input::text::{CHUNK_BYTES, Text, is_parquet};
-use crate::input::{Format, Options, archive};
+use crate::input::{Format, Options};
 
 pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<Format> {
     let name = text.name();
@@ -47,16 +48,6 @@ pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<F
             Err(cause) => return refuse(cause),
         }
     })
-}
-
-/// The lines that are neither blank nor comments, trimmed.
-pub fn lines(head: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-    lines.filter(|line| !line.is_empty() && !Dialect::PLAIN.is_comment(line))
-}
-
-pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
 fn starts_with_word(line: &[u8], word: &str) -> bool {

@@ -1,11 +1,12 @@
 //! DIMACS and PACE: `c` comments, a problem line `p KIND NODES EDGES`, then one edge a line.
 
-use super::detect::{lines, words};
-use super::{Opened, check_node_count, count};
+use super::declared::{check_node_count, count};
+use super::head::{lines, words};
+use super::opened::Opened;
 use crate::error::Result;
 use crate::input::fields::line_len;
-use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::Declared;
+use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::text::Text;
 
 /// The problems whose input is a graph.
@@ -53,8 +54,8 @@ pub fn open(mut text: Text) -> Result<Opened> {
     let nodes = count(nodes).and_then(check_node_count).map_err(refuse)?;
     let edges = count(edges).map_err(refuse)?;
     let ids = Ids::Declared { sizes: [nodes; 2], shift: 0 };
-    let layout = Layout { tagged: true, ..Layout::plain(ids, Weights::Possible(2)) };
-    let mut opened = Opened { nodes, ..Opened::rows("DIMACS or PACE", text, layout) };
+    let row_format = RowFormat { tagged: true, ..RowFormat::plain(ids, Weights::Possible(2)) };
+    let mut opened = Opened { nodes, ..Opened::rows("DIMACS or PACE", text, row_format) };
     // Published colouring instances disagree on whether an edge counts once or twice.
     let either_way = kind.starts_with("edge") || kind == "col";
     opened.findings.declared =

@@ -1,19 +1,20 @@
-//! Edge lists: works out the layout from the first rows.
+//! Edge lists: works out the format of the rows from the first rows.
 
 use std::borrow::Cow;
 
-use super::{Body, Opened, Request};
+use super::opened::{Body, Opened, Request};
 use crate::error::Result;
-use crate::input::columns::{self, quote};
-use crate::input::encoding::decode;
+use crate::input::bytes::encoding::decode;
 use crate::input::fields::{Comments, Delimiter, Dialect, line_len};
-use crate::input::header::{find_top, has_index};
 use crate::input::id::is_number;
-use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::{Declared, Findings};
-use crate::input::sample::{Row, Sample, mostly, usual_width};
+use crate::input::rows::{Ids, RowFormat, Weights};
+use crate::input::table::columns::{self, quote};
+use crate::input::table::doubts;
+use crate::input::table::header::{find_top, has_index};
+use crate::input::table::sample::{Row, Sample, mostly, usual_width};
 use crate::input::text::Text;
-use crate::input::{Format, Options, doubts};
+use crate::input::{Format, Options};
 
 pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     let mut findings =
@@ -25,19 +26,19 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
             if sample.rows.is_empty() {
                 return Ok((None, sample.len));
             }
-            let (layout, data) = plan(&sample, first_line, request, &mut findings)?;
-            Ok((Some(layout), sample.rows.get(data).map_or(sample.len, |row| row.start)))
+            let (row_format, data) = plan(&sample, first_line, request, &mut findings)?;
+            Ok((Some(row_format), sample.rows.get(data).map_or(sample.len, |row| row.start)))
         });
-        let (layout, skipped) =
+        let (row_format, skipped) =
             planned.map_err(|(line, cause)| text.error(first_line + line, cause))?;
         text.consume(skipped);
-        match layout {
-            Some(layout) => {
-                let kind = match &layout.names[..] {
+        match row_format {
+            Some(row_format) => {
+                let kind = match &row_format.names[..] {
                     [] => "an edge list".to_owned(),
                     names => format!("an edge list headed {}", quote(&names.join(","))),
                 };
-                return Ok(Opened { kind, findings, ..Opened::rows("", text, layout) });
+                return Ok(Opened { kind, findings, ..Opened::rows("", text, row_format) });
             }
             None if ended && text.offset() == 0 => {
                 return Ok(Opened::new("an empty file", Body::Empty));
@@ -119,13 +120,13 @@ fn has_clear_header(sample: &Sample, rival: &Sample, options: &Options) -> bool 
             && above.all(|row| row.cells.len() != rival_width)
 }
 
-/// The layout, and the first row of the sample that is data.
+/// The format of the rows, and the first row of the sample that is data.
 fn plan(
     sample: &Sample,
     first_line: u64,
     request: &Request,
     findings: &mut Findings,
-) -> Result<(Layout, usize), Refusal> {
+) -> Result<(RowFormat, usize), Refusal> {
     let (options, rows) = (request.options, &sample.rows[..]);
     let top = find_top(rows, options).map_err(|cause| (rows[0].line, cause))?;
     let refuse = |cause| (rows[top.titles].line, cause);
@@ -139,7 +140,7 @@ fn plan(
     };
     let mut names: Vec<String> = header.iter().map(|name| name.to_string()).collect();
 
-    let continued = request.earlier_layout.filter(|earlier| {
+    let continued = request.earlier_rows.filter(|earlier| {
         !earlier.names.is_empty()
             && names.is_empty()
             && (earlier.dialect.delimiter, earlier.width) == (sample.dialect.delimiter, Some(width))
@@ -215,7 +216,7 @@ fn plan(
     }
     let ids = if numbers { Ids::Numbers } else { Ids::Any };
     let (dialect, width) = (sample.dialect, Some(width.max(2)));
-    Ok((Layout { dialect, ends, width, weights, ids, names, tagged: false }, skipped))
+    Ok((RowFormat { dialect, ends, width, weights, ids, names, tagged: false }, skipped))
 }
 
 /// The names in a comment such as `# time source target`, if they are of use.

@@ -1,19 +1,19 @@
 //! GML: nested lists of keys and values, of which `node` and `edge` inside `graph` matter.
 
-use super::Opened;
-use super::scanner::Scanner;
+use super::opened::Opened;
+use super::tokenizer::Tokenizer;
 use crate::error::{Error, Result};
 use crate::input::batch::{Batch, Batches};
-use crate::input::columns::quote;
+use crate::input::table::columns::quote;
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
 pub fn open(text: Text) -> Opened {
-    Opened::batches("GML", Gml { scanner: Scanner::new(text), in_graph: false, has_graph: false })
+    Opened::batches("GML", Gml { tokens: Tokenizer::new(text), in_graph: false, has_graph: false })
 }
 
 struct Gml {
-    scanner: Scanner,
+    tokens: Tokenizer,
     in_graph: bool,
     has_graph: bool,
 }
@@ -22,7 +22,7 @@ struct Gml {
 enum Token {
     Open,
     Close,
-    /// A word or a quoted string, which the scanner holds.
+    /// A word or a quoted string, which the tokenizer holds.
     Word,
     End,
 }
@@ -34,13 +34,13 @@ impl Batches for Gml {
             match self.token()? {
                 Token::End if !self.in_graph && self.has_graph => return Ok(false),
                 Token::End if !self.in_graph => {
-                    return Err(self.scanner.error("there is no `graph [`"));
+                    return Err(self.tokens.error("there is no `graph [`"));
                 }
                 Token::Close if self.in_graph => self.in_graph = false,
                 Token::Word => match (self.value(&mut key)?, &key[..], self.in_graph) {
                     (Token::Open, b"graph", false) if self.has_graph => {
                         return Err(self
-                            .scanner
+                            .tokens
                             .error("a second graph starts here; give each a file of its own"));
                     }
                     (Token::Open, b"graph", false) => {
@@ -60,30 +60,30 @@ impl Batches for Gml {
 
 impl Gml {
     fn token(&mut self) -> Result<Token> {
-        let scanner = &mut self.scanner;
-        let Some(first) = scanner.peek_filled_line()? else { return Ok(Token::End) };
+        let tokens = &mut self.tokens;
+        let Some(first) = tokens.peek_filled_line()? else { return Ok(Token::End) };
         if !matches!(first, b'[' | b']' | b'"') {
-            scanner.take_until(|byte| {
+            tokens.take_until(|byte| {
                 byte.is_ascii_whitespace() || matches!(byte, b'[' | b']' | b'"')
             })?;
             return Ok(Token::Word);
         }
-        scanner.advance();
+        tokens.advance();
         if first != b'"' {
             return Ok(if first == b'[' { Token::Open } else { Token::Close });
         }
-        let opened_on = scanner.line;
-        scanner.take_until(|byte| byte == b'"')?;
-        if scanner.peek()?.is_none() {
-            scanner.line = opened_on;
-            return Err(scanner.error("a quote opens here and is never closed"));
+        let opened_on = tokens.line;
+        tokens.take_until(|byte| byte == b'"')?;
+        if tokens.peek()?.is_none() {
+            tokens.line = opened_on;
+            return Err(tokens.error("a quote opens here and is never closed"));
         }
-        scanner.advance();
+        tokens.advance();
         Ok(Token::Word)
     }
 
     fn unexpected(&self, token: &Token) -> Error {
-        self.scanner.error(match token {
+        self.tokens.error(match token {
             Token::End => "the file ends inside a list; is it cut off?",
             _ => "a bracket stands where a key or its value should",
         })
@@ -93,16 +93,16 @@ impl Gml {
     fn value(&mut self, key: &mut Vec<u8>) -> Result<Token> {
         // A stray word would swap keys with values from here on.
         if !self
-            .scanner
+            .tokens
             .word
             .first()
             .is_some_and(|&first| first.is_ascii_alphabetic() || first == b'_' || first >= 0x80)
         {
             return Err(self
-                .scanner
-                .error(format!("{} stands where a key should", quote(&self.scanner.word_text()))));
+                .tokens
+                .error(format!("{} stands where a key should", quote(&self.tokens.word_text()))));
         }
-        std::mem::swap(key, &mut self.scanner.word);
+        std::mem::swap(key, &mut self.tokens.word);
         match self.token()? {
             token @ (Token::Open | Token::Word) => Ok(token),
             other => Err(self.unexpected(&other)),
@@ -135,7 +135,7 @@ impl Gml {
                 Token::Word if self.value(&mut key)? == Token::Open => self.skip_list()?,
                 Token::Word => {
                     if let Some(at) = keys.iter().position(|wanted| wanted.as_bytes() == key) {
-                        let value = unescape(self.scanner.word_as_name(&mut batch.tally));
+                        let value = unescape(self.tokens.word_as_name(&mut batch.counts));
                         values[at] = Some(value).filter(|value| !value.is_empty());
                     }
                 }
@@ -146,7 +146,7 @@ impl Gml {
 
     fn read_node(&mut self, batch: &mut Batch) -> Result<()> {
         let [Some(id), label, name] = self.read_list(["id", "label", "name"], batch)? else {
-            return Err(self.scanner.error("the node that ends here has no id"));
+            return Err(self.tokens.error("the node that ends here has no id"));
         };
         batch.node(Id::new(&id), label.or(name).as_deref());
         Ok(())
@@ -156,10 +156,10 @@ impl Gml {
         let [Some(from), Some(to), weight, value] =
             self.read_list(["source", "target", "weight", "value"], batch)?
         else {
-            return Err(self.scanner.error("the edge that ends here lacks its source or target"));
+            return Err(self.tokens.error("the edge that ends here lacks its source or target"));
         };
         if let Some(Ok(weight)) = weight.or(value).map(|weight| weight.parse()) {
-            batch.tally.note_weight(weight, self.scanner.line);
+            batch.counts.note_weight(weight, self.tokens.line);
         }
         batch.edge(Id::new(&from), Id::new(&to));
         Ok(())

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::detect::words;
-use super::{Body, Opened, Request, check_node_count, edge_list, two_sides_warning};
+use super::declared::{check_node_count, two_sides_warning};
+use super::edge_list;
+use super::head::words;
+use super::opened::{Body, Opened, Request};
 use crate::error::Result;
 use crate::input::Options;
 use crate::input::id::plain_number;
-use crate::input::layout::Ids;
 use crate::input::notes::Declared;
+use crate::input::rows::Ids;
 use crate::input::text::Text;
 
 /// The first words of a line, counted from 0, if it is a `%` comment.
@@ -39,7 +41,7 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
 
     let columns = request.options.columns.clone().or(Some(["1".into(), "2".into()]));
     let options = &Options { header: Some(false), columns, ..request.options.clone() };
-    let mut opened = edge_list::open(text, &Request { options, earlier_layout: None, ..*request })?;
+    let mut opened = edge_list::open(text, &Request { options, earlier_rows: None, ..*request })?;
     (opened.kind, opened.findings.format) = ("KONECT".to_owned(), "KONECT".to_owned());
     (opened.nodes, opened.findings.declared) = (nodes, edges.map(Declared::Rows));
     let (ids, warning) = match sizes {
@@ -55,8 +57,8 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     };
     let remedy = |warning| format!("{warning}; pass --format edges if the columns share their ids");
     opened.findings.warnings.extend(warning.map(remedy));
-    if let Body::Rows(_, layout) = &mut opened.body {
-        Arc::make_mut(layout).ids = ids;
+    if let Body::Rows(_, row_format) = &mut opened.body {
+        Arc::make_mut(row_format).ids = ids;
     }
     Ok(opened)
 }

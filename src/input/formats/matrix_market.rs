@@ -1,13 +1,14 @@
 //! Matrix Market: a banner, a line of sizes, then coordinates or a dense array.
 
-use super::detect::words;
-use super::scanner::Scanner;
-use super::{Opened, check_node_count, count, two_sides_warning};
+use super::declared::{check_node_count, count, two_sides_warning};
+use super::head::words;
+use super::opened::Opened;
+use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
 use crate::input::fields::{Dialect, line_len};
-use crate::input::layout::{Ids, Layout, Weights};
 use crate::input::notes::Declared;
+use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
@@ -45,15 +46,15 @@ pub fn open(mut text: Text) -> Result<Opened> {
     let mut opened = if entries.is_some() {
         // The real part of a complex value says little alone.
         let weights = if says("complex") { Weights::None } else { Weights::Known(2) };
-        Opened::rows(NAME, text, Layout::plain(Ids::Declared { sizes, shift }, weights))
+        Opened::rows(NAME, text, RowFormat::plain(Ids::Declared { sizes, shift }, weights))
     } else {
         let lower_half = says("symmetric") || says("hermitian") || says("skew-symmetric");
         let below_diagonal = lower_half.then_some(u64::from(says("skew-symmetric")));
-        let (scanner, complex, row) =
-            (Scanner::new(text), says("complex"), below_diagonal.unwrap_or(0));
+        let (tokens, complex, row) =
+            (Tokenizer::new(text), says("complex"), below_diagonal.unwrap_or(0));
         Opened::batches(
             NAME,
-            Array { scanner, sizes, shift, below_diagonal, complex, row, column: 0 },
+            Array { tokens, sizes, shift, below_diagonal, complex, row, column: 0 },
         )
     };
     opened.nodes = nodes;
@@ -70,7 +71,7 @@ pub fn open(mut text: Text) -> Result<Opened> {
 
 /// Values column by column. Each that is not zero is an edge.
 struct Array {
-    scanner: Scanner,
+    tokens: Tokenizer,
     sizes: [u64; 2],
     shift: u64,
     /// If only the lower half is stored: how far below the diagonal each column starts.
@@ -82,11 +83,11 @@ struct Array {
 
 impl Array {
     fn take_value(&mut self) -> Result<f64> {
-        self.scanner.peek_filled_line()?;
-        if !self.scanner.take_word()? {
-            return Err(self.scanner.error("the file ends before the matrix does; is it cut off?"));
+        self.tokens.peek_filled_line()?;
+        if !self.tokens.take_word()? {
+            return Err(self.tokens.error("the file ends before the matrix does; is it cut off?"));
         }
-        self.scanner.word_as_value()
+        self.tokens.word_as_value()
     }
 }
 
@@ -94,9 +95,9 @@ impl Batches for Array {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
         while !batch.is_full() {
             if self.row >= self.sizes[0] || self.column >= self.sizes[1] {
-                return match self.scanner.peek_filled_line()? {
+                return match self.tokens.peek_filled_line()? {
                     Some(_) => {
-                        Err(self.scanner.error("there are more values than the matrix holds"))
+                        Err(self.tokens.error("there are more values than the matrix holds"))
                     }
                     None => Ok(false),
                 };
@@ -106,7 +107,7 @@ impl Batches for Array {
                 value = value.hypot(self.take_value()?);
             }
             if value != 0.0 {
-                batch.tally.note_weight(value, self.scanner.line);
+                batch.counts.note_weight(value, self.tokens.line);
                 batch.edge(Id::Number(self.row + 1), Id::Number(self.shift + self.column + 1));
             }
             self.row += 1;

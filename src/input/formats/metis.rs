@@ -2,8 +2,9 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::scanner::Scanner;
-use super::{Opened, check_node_count};
+use super::declared::check_node_count;
+use super::opened::Opened;
+use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
 use crate::input::text::Text;
@@ -37,17 +38,17 @@ impl Header {
 }
 
 pub fn open(text: Text) -> Result<Opened> {
-    let mut scanner = Scanner::new(text);
+    let mut tokens = Tokenizer::new(text);
     let mut numbers = Vec::new();
-    scanner.peek_filled_line()?;
-    while numbers.len() <= 4 && !matches!(scanner.peek_word()?, None | Some(b'\n')) {
-        numbers.push(scanner.take_count()?);
+    tokens.peek_filled_line()?;
+    while numbers.len() <= 4 && !matches!(tokens.peek_word()?, None | Some(b'\n')) {
+        numbers.push(tokens.take_count()?);
     }
     let expected = "expected a METIS header: nodes, edges, and perhaps flags such as 011";
-    let header = Header::new(&numbers).ok_or_else(|| scanner.error(expected))?;
-    let nodes = check_node_count(header.nodes).map_err(|cause| scanner.error(cause))?;
-    scanner.skip_line()?;
-    let lists = Lists { scanner, header, node: 0, in_list: false, edges: 0, imbalance: 0 };
+    let header = Header::new(&numbers).ok_or_else(|| tokens.error(expected))?;
+    let nodes = check_node_count(header.nodes).map_err(|cause| tokens.error(cause))?;
+    tokens.skip_line()?;
+    let lists = Lists { tokens, header, node: 0, in_list: false, edges: 0, imbalance: 0 };
     let mut opened = Opened { nodes, ..Opened::batches("METIS", lists) };
     if header.leading_words > 0 || header.edge_weights {
         opened.findings.notices.push("the weights are ignored".to_owned());
@@ -57,7 +58,7 @@ pub fn open(text: Text) -> Result<Opened> {
 
 /// Delivers each edge once, from its smaller end, and checks that the other end lists it too.
 struct Lists {
-    scanner: Scanner,
+    tokens: Tokenizer,
     header: Header,
     node: u64,
     in_list: bool,
@@ -69,20 +70,20 @@ struct Lists {
 impl Lists {
     /// Moves to the next node's neighbours. Returns false at the end of the file.
     fn start_list(&mut self) -> Result<bool> {
-        if self.node == self.header.nodes && self.scanner.peek_filled_line()?.is_some() {
+        if self.node == self.header.nodes && self.tokens.peek_filled_line()?.is_some() {
             let cause = format!("the header declares {} nodes, and this is one more", self.node);
-            return Err(self.scanner.error(cause));
+            return Err(self.tokens.error(cause));
         }
-        while let Some(b'%' | b'#') = self.scanner.peek_word()? {
-            self.scanner.skip_line()?;
+        while let Some(b'%' | b'#') = self.tokens.peek_word()? {
+            self.tokens.skip_line()?;
         }
-        if self.scanner.peek()?.is_none() {
+        if self.tokens.peek()?.is_none() {
             return Ok(false);
         }
         for _ in 0..self.header.leading_words {
-            if !self.scanner.take_word()? {
+            if !self.tokens.take_word()? {
                 return Err(self
-                    .scanner
+                    .tokens
                     .error("the node lacks the weights that the header declares"));
             }
         }
@@ -91,7 +92,7 @@ impl Lists {
     }
 
     fn read_neighbour(&mut self, batch: &mut Batch) -> Result<()> {
-        let (node, other) = (self.node, self.scanner.word_as_node(self.header.nodes)?);
+        let (node, other) = (self.node, self.tokens.word_as_node(self.header.nodes)?);
         let hash = xxh3_64(&(node.min(other) << 32 | node.max(other)).to_le_bytes());
         if node < other {
             (self.edges, self.imbalance) = (self.edges + 1, self.imbalance.wrapping_add(hash));
@@ -102,13 +103,11 @@ impl Lists {
             batch.edge(Id::Number(node), Id::Number(other));
         }
         if self.header.edge_weights {
-            if !self.scanner.take_word()? {
-                return Err(self
-                    .scanner
-                    .error("an edge lacks the weight that the header declares"));
+            if !self.tokens.take_word()? {
+                return Err(self.tokens.error("an edge lacks the weight that the header declares"));
             }
             if node <= other {
-                batch.tally.note_weight(self.scanner.word_as_value()?, self.scanner.line);
+                batch.counts.note_weight(self.tokens.word_as_value()?, self.tokens.line);
             }
         }
         Ok(())
@@ -120,9 +119,9 @@ impl Lists {
         match (self.imbalance, self.node < nodes) {
             (0, false) => {}
             (0, true) => batch.warnings.push(format!("{lines}; the others have no edges")),
-            (_, true) => return Err(self.scanner.error(format!("{lines}; is it cut off?"))),
+            (_, true) => return Err(self.tokens.error(format!("{lines}; is it cut off?"))),
             (_, false) => {
-                return Err(self.scanner.error(
+                return Err(self.tokens.error(
                     "some edge is listed by only one of its ends, and METIS needs both; \
                      pass --format edges if this is an edge list",
                 ));
@@ -141,10 +140,10 @@ impl Batches for Lists {
             if !self.in_list && !self.start_list()? {
                 return self.finish(batch).map(|()| false);
             }
-            if self.scanner.take_word()? {
+            if self.tokens.take_word()? {
                 self.read_neighbour(batch)?;
             } else {
-                self.scanner.skip_line()?;
+                self.tokens.skip_line()?;
                 self.in_list = false;
             }
         }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::detect::words;
+use super::head::words;
 use super::metis::Header;
 use crate::input::fields::Dialect;
 use crate::input::id::plain_number;

@@ -1,71 +1,28 @@
 //! One file a format, and the choice between them.
 
+mod declared;
 mod detect;
 mod dimacs;
 mod edge_list;
 mod gml;
+mod head;
 mod konect;
 mod matrix_market;
 mod metis;
 mod metis_guess;
 mod node_list;
+mod opened;
 mod pajek;
 mod parquet;
-mod parquet_column;
-mod parquet_pages;
-mod quiet_panic;
-mod scanner;
+mod tokenizer;
 
-use std::sync::Arc;
+pub use opened::{Body, Opened, Request};
+pub use parquet::silence_caught_panics;
 
-use super::batch::Batches;
-use super::columns::quote;
-use super::files::Part;
-use super::layout::Layout;
-use super::notes::Findings;
+use super::bytes::part::Part;
 use super::text::Text;
-use super::{Format, MOST_NODES, Options};
+use super::{Format, Options};
 use crate::error::{Error, Result};
-
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub options: &'a Options,
-    pub memory: u64,
-    /// Whether the part is the list of nodes, and not the graph.
-    pub lists_nodes: bool,
-    pub earlier_layout: Option<&'a Layout>,
-}
-
-/// A part whose top has been read.
-pub struct Opened {
-    pub body: Body,
-    /// What the parts of one folder or archive must have in common.
-    pub kind: String,
-    /// It declares the nodes from 1 to this.
-    pub nodes: u64,
-    pub findings: Findings,
-}
-
-pub enum Body {
-    Rows(Box<Text>, Arc<Layout>),
-    Batches(Box<dyn Batches>),
-    Empty,
-}
-
-impl Opened {
-    fn new(format: &str, body: Body) -> Self {
-        let findings = Findings { format: format.to_owned(), ..Findings::default() };
-        Self { body, kind: format.to_owned(), nodes: 0, findings }
-    }
-
-    fn rows(format: &str, text: Text, layout: Layout) -> Self {
-        Self::new(format, Body::Rows(Box::new(text), Arc::new(layout)))
-    }
-
-    fn batches(format: &str, batches: impl Batches + 'static) -> Self {
-        Self::new(format, Body::Batches(Box::new(batches)))
-    }
-}
 
 pub fn open(part: &Part, request: &Request) -> Result<Opened> {
     let mut text = Text::open(part, request.memory)?;
@@ -109,29 +66,4 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
         opened.findings.format += &format!(" ({layers})");
     }
     Ok(opened)
-}
-
-/// A number of nodes or edges that a file declares.
-fn count(word: &str) -> Result<u64, String> {
-    word.parse().map_err(|_| format!("{} stands where a count should", quote(word)))
-}
-
-/// Refuses more nodes than 32 bits can number.
-fn check_node_count(nodes: u64) -> Result<u64, String> {
-    if nodes > MOST_NODES {
-        return Err(format!(
-            "it declares {nodes} nodes, and fastfp can number at most {MOST_NODES}"
-        ));
-    }
-    Ok(nodes)
-}
-
-/// Says how the two sides of a bipartite graph are told apart.
-fn two_sides_warning(what: &str, [left, right]: [u64; 2]) -> String {
-    format!(
-        "{what}, so it is read as a bipartite graph: the first side is nodes 1 to {left}, \
-         and 1 to {right} on the second side become nodes {} to {}",
-        left + 1,
-        left + right
-    )
 }

@@ -1,12 +1,12 @@
 //! The file of `--nodes`: one id a line, or a table with a column of ids and perhaps one of labels.
 
-use super::{Opened, Request};
+use super::opened::{Opened, Request};
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
-use crate::input::columns::{is_index, simplified, title};
 use crate::input::fields::{Comments, Delimiter, Dialect};
 use crate::input::id::is_number;
-use crate::input::sample::{Sample, mostly};
+use crate::input::table::columns::{is_index, simplified, title};
+use crate::input::table::sample::{Sample, mostly};
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
@@ -21,15 +21,16 @@ pub fn named_columns(names: &[impl AsRef<str>]) -> Option<(usize, Option<usize>)
 }
 
 pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
-    let edges = request.earlier_layout.map(|layout| layout.dialect);
+    let edges = request.earlier_rows.map(|row_format| row_format.dialect);
     let sample = sample(text.peek_lines()?.0, edges);
     let (dialect, rows) = (sample.dialect, &sample.rows);
     let (mut columns, mut skipped, mut names) = ((0, None), 0, &[][..]);
     if let [first, body @ ..] = &rows[..] {
         let above_numbers = !is_number(first.cell(0)) && mostly(body, |row| is_number(row.cell(0)));
         let is_edge_column = |name: &String| simplified(name) == simplified(first.cell(0));
-        let named_as_in_edges =
-            request.earlier_layout.is_some_and(|layout| layout.names.iter().any(is_edge_column));
+        let named_as_in_edges = request
+            .earlier_rows
+            .is_some_and(|row_format| row_format.names.iter().any(is_edge_column));
         let named = named_columns(&first.cells).filter(|_| !is_number(first.cell(0)));
         if named.is_some() || above_numbers || named_as_in_edges {
             let after_index = usize::from(first.cells.len() > 1 && is_index(first.cell(0)));

@@ -1,20 +1,21 @@
 //! Pajek: sections that start with `*Vertices`, `*Edges`, `*Arcs`, `*Edgeslist`, `*Arcslist` or `*Matrix`.
 
-use super::scanner::Scanner;
-use super::{Opened, check_node_count};
+use super::declared::check_node_count;
+use super::opened::Opened;
+use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
-use crate::input::columns::quote;
+use crate::input::table::columns::quote;
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
 pub fn open(text: Text) -> Opened {
-    let scanner = Scanner::new(text);
-    Opened::batches("Pajek", Pajek { scanner, section: Section::Top, nodes: None, first_mode: 0 })
+    let tokens = Tokenizer::new(text);
+    Opened::batches("Pajek", Pajek { tokens, section: Section::Top, nodes: None, first_mode: 0 })
 }
 
 struct Pajek {
-    scanner: Scanner,
+    tokens: Tokenizer,
     section: Section,
     nodes: Option<u64>,
     /// In a two-mode network, the number of nodes that are rows of its matrix. Else 0.
@@ -38,13 +39,13 @@ impl Batches for Pajek {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
         while !batch.is_full() {
             if let Section::Lists(Some(node)) = self.section {
-                if self.scanner.take_word()? {
+                if self.tokens.take_word()? {
                     batch.edge(Id::Number(node), Id::Number(self.node()?));
                     continue;
                 }
                 self.section = Section::Lists(None);
             }
-            match self.scanner.peek_filled_line()? {
+            match self.tokens.peek_filled_line()? {
                 None => return self.end_section().map(|()| false),
                 Some(b'*') => self.start_section(batch)?,
                 Some(_) => self.read_entry(batch)?,
@@ -56,7 +57,7 @@ impl Batches for Pajek {
 
 impl Pajek {
     fn node(&self) -> Result<u64> {
-        self.scanner.word_as_node(self.nodes.unwrap_or(0))
+        self.tokens.word_as_node(self.nodes.unwrap_or(0))
     }
 
     fn matrix_size(&self) -> [u64; 2] {
@@ -68,7 +69,7 @@ impl Pajek {
         let [rows, columns] = self.matrix_size();
         match self.section {
             Section::Matrix(values) if values < rows * columns => Err(self
-                .scanner
+                .tokens
                 .error(format!("the matrix has fewer than {rows} by {columns} values"))),
             _ => Ok(()),
         }
@@ -76,15 +77,15 @@ impl Pajek {
 
     fn start_section(&mut self, batch: &mut Batch) -> Result<()> {
         self.end_section()?;
-        self.scanner.take_word()?;
-        let name = self.scanner.word_text().to_lowercase();
+        self.tokens.take_word()?;
+        let name = self.tokens.word_text().to_lowercase();
         self.section = match (&*name, self.nodes) {
             ("*network", None) => Section::Top,
             ("*vertices", None) => self.declare_nodes(batch)?,
             ("*vertices", Some(_)) if self.section == Section::Skipped => Section::Skipped,
             ("*network" | "*vertices", Some(_)) => {
                 return Err(self
-                    .scanner
+                    .tokens
                     .error("a second network starts here; give each a file of its own"));
             }
             ("*edges" | "*arcs", Some(_)) => Section::Pairs,
@@ -93,21 +94,21 @@ impl Pajek {
             ("*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy", Some(_)) => {
                 Section::Skipped
             }
-            (_, None) => return Err(self.scanner.error("expected *Vertices")),
+            (_, None) => return Err(self.tokens.error("expected *Vertices")),
             _ => {
                 return Err(self
-                    .scanner
+                    .tokens
                     .error(format!("{} is not a section of Pajek", quote(&name))));
             }
         };
-        self.scanner.skip_line()
+        self.tokens.skip_line()
     }
 
     fn declare_nodes(&mut self, batch: &mut Batch) -> Result<Section> {
-        let nodes = check_node_count(self.scanner.take_count()?)
-            .map_err(|cause| self.scanner.error(cause))?;
-        if let Some(b'0'..=b'9') = self.scanner.peek_word()? {
-            self.first_mode = self.scanner.take_count()?.min(nodes);
+        let nodes = check_node_count(self.tokens.take_count()?)
+            .map_err(|cause| self.tokens.error(cause))?;
+        if let Some(b'0'..=b'9') = self.tokens.peek_word()? {
+            self.first_mode = self.tokens.take_count()?.min(nodes);
         }
         if nodes > 0 {
             batch.nodes(1..=nodes);
@@ -118,17 +119,17 @@ impl Pajek {
 
     fn read_entry(&mut self, batch: &mut Batch) -> Result<()> {
         if self.section == Section::Skipped {
-            return self.scanner.skip_line();
+            return self.tokens.skip_line();
         }
-        self.scanner.take_word()?;
+        self.tokens.take_word()?;
         match self.section {
             Section::Top | Section::Skipped => {
-                return Err(self.scanner.error("expected *Vertices"));
+                return Err(self.tokens.error("expected *Vertices"));
             }
             Section::Vertices => {
                 let node = self.node()?;
                 self.take_label()?;
-                let label = self.scanner.word_as_name(&mut batch.tally);
+                let label = self.tokens.word_as_name(&mut batch.counts);
                 batch.node(Id::Number(node), Some(&label));
             }
             Section::Pairs => self.read_pair(batch)?,
@@ -138,17 +139,17 @@ impl Pajek {
             }
             Section::Matrix(values) => return self.read_value(values, batch),
         }
-        self.scanner.skip_line()
+        self.tokens.skip_line()
     }
 
     fn take_label(&mut self) -> Result<()> {
-        if self.scanner.peek_word()? != Some(b'"') {
-            return self.scanner.take_word().map(drop);
+        if self.tokens.peek_word()? != Some(b'"') {
+            return self.tokens.take_word().map(drop);
         }
         // Pajek has no escapes, so the label ends at the first quote that ends a word.
-        self.scanner.advance();
-        self.scanner.take_until(|byte| byte == b'\n')?;
-        let rest = &mut self.scanner.word;
+        self.tokens.advance();
+        self.tokens.take_until(|byte| byte == b'\n')?;
+        let rest = &mut self.tokens.word;
         let ends =
             |at: &usize| rest[*at] == b'"' && rest.get(at + 1).is_none_or(u8::is_ascii_whitespace);
         rest.truncate((0..rest.len()).find(ends).unwrap_or(rest.trim_ascii_end().len()));
@@ -157,18 +158,18 @@ impl Pajek {
 
     fn read_pair(&mut self, batch: &mut Batch) -> Result<()> {
         // A multi-relational network may start a line with its relation, as in `2: 5 7`.
-        if self.scanner.word.ends_with(b":") {
-            self.scanner.take_word()?;
+        if self.tokens.word.ends_with(b":") {
+            self.tokens.take_word()?;
         }
         let from = self.node()?;
-        if !self.scanner.take_word()? {
-            return Err(self.scanner.error("the line has one id where an edge needs two"));
+        if !self.tokens.take_word()? {
+            return Err(self.tokens.error("the line has one id where an edge needs two"));
         }
         batch.edge(Id::Number(from), Id::Number(self.node()?));
-        if self.scanner.take_word()?
-            && let Ok(weight) = self.scanner.word_text().parse()
+        if self.tokens.take_word()?
+            && let Ok(weight) = self.tokens.word_text().parse()
         {
-            batch.tally.note_weight(weight, self.scanner.line);
+            batch.counts.note_weight(weight, self.tokens.line);
         }
         Ok(())
     }
@@ -177,12 +178,12 @@ impl Pajek {
         let [rows, columns] = self.matrix_size();
         if values == rows * columns {
             return Err(self
-                .scanner
+                .tokens
                 .error(format!("the matrix has more than {rows} by {columns} values")));
         }
-        let value = self.scanner.word_as_value()?;
+        let value = self.tokens.word_as_value()?;
         if value != 0.0 {
-            batch.tally.note_weight(value, self.scanner.line);
+            batch.counts.note_weight(value, self.tokens.line);
             batch.edge(
                 Id::Number(values / columns + 1),
                 Id::Number(self.first_mode + values % columns + 1),

@@ -32,15 +32,20 @@ fn quoted_line_breaks_survive_the_edges_of_chunks() {
 }
 
 #[test]
-fn only_the_chunk_with_a_long_row_is_oversize() {
+fn nothing_more_is_read_while_a_long_row_is_unparsed() {
     let folder = temporary_folder();
     let paths = [folder.path().join("data")];
-    let note = |row| "x".repeat(if row == ROWS / 2 { 1 << 20 } else { 20 });
+    let note = |row| "x".repeat(if row == ROWS / 2 { 1 << 20 } else { 60 });
     fs::write(&paths[0], lines(ROWS, |row| format!("{row},{},{}", row + 1, note(row)))).unwrap();
     let mut input = Input::open(&paths, &Options::default(), 0).unwrap();
-    let chunks = Vec::from_iter(std::iter::from_fn(|| input.next_chunk().unwrap()));
-    assert!(chunks.len() > 2);
-    assert_eq!(chunks.iter().filter(|chunk| chunk.is_oversize()).count(), 1);
+    let mut collected = Collected::default();
+    let held: Vec<_> = (0..100).map(|_| input.next_chunk().unwrap().unwrap()).collect();
+    held.into_iter().for_each(|chunk| chunk.parse(&mut collected).unwrap());
+    assert!((ROWS / 2 + 1..ROWS).contains(&(collected.edges.len() as u64)));
+    while let Some(chunk) = input.next_chunk().unwrap() {
+        chunk.parse(&mut collected).unwrap();
+    }
+    assert_eq!(collected.edges.len() as u64, ROWS);
 }
 
 #[test]

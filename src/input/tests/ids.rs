@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::input::fields::{Comments, Delimiter, Dialect};
-use crate::input::layout::{Ids, Layout, Weights};
+use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::{Id, whole_number};
 use crate::testing::seeded;
 
@@ -74,21 +74,21 @@ proptest! {
     ) {
         let dialect = Dialect { delimiter, comments: Comments::Marked };
         let (first, index) = (usize::from(index.is_some()), index.unwrap_or_default());
-        let plain = Layout::plain(Ids::Numbers, Weights::Known(first + 2));
-        let layout = Layout { dialect, ends: [first, first + 1], width: Some(width), ..plain };
+        let plain = RowFormat::plain(Ids::Numbers, Weights::Known(first + 2));
+        let row_format = RowFormat { dialect, ends: [first, first + 1], width: Some(width), ..plain };
         let separator = char::from(delimiter.byte()).to_string();
         let lines: Vec<_> = rows.iter()
             .map(|(from, gap, to, rest)| format!("{index}{from}_{gap}{to}{rest}\n").replace('_', &separator))
             .collect();
         let mut together = Collected::default();
-        let tally = layout.parse(lines.concat().as_bytes(), 1, &mut together).unwrap();
+        let counts = row_format.parse(lines.concat().as_bytes(), 1, &mut together).unwrap();
         let expected: Vec<_> = rows.into_iter().map(|(from, _, to, _)| [from, to]).collect();
         prop_assert_eq!(together.edges, expected);
 
-        let mut sum = crate::input::notes::Tally::default();
+        let mut sum = crate::input::notes::Counts::default();
         for (line, row) in (1..).zip(&lines) {
-            sum.add(&layout.parse(row.as_bytes(), line, &mut Collected::default()).unwrap());
+            sum.add(&row_format.parse(row.as_bytes(), line, &mut Collected::default()).unwrap());
         }
-        prop_assert_eq!(tally, sum);
+        prop_assert_eq!(counts, sum);
     }
 }

@@ -3,7 +3,7 @@
 //! It accepts only what the general parser in `rows` would read the same way, and leaves that parser
 //! every other line, so it has no errors of its own.
 
-use super::fields::Delimiter;
+use crate::input::fields::Delimiter;
 
 /// Room for a row number, two ids of 19 digits, and the overhang of a word.
 pub const WINDOW: usize = 64;

@@ -1,5 +1,9 @@
 //! Parquet: a table of edges or nodes, read a few rows at a time from only the columns in use.
 
+mod column;
+mod pages;
+mod quiet_panic;
+
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -9,14 +13,17 @@ use parquet::basic::Compression;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
-use super::parquet_column::{Cell, Column};
-use super::parquet_pages::Pages;
-use super::{Opened, Request, node_list, quiet_panic};
+use self::column::{Cell, Column};
+use self::pages::Pages;
+pub use self::quiet_panic::silence_caught_panics;
 use crate::error::{Error, Result};
 use crate::input::batch::{Batch, Batches};
-use crate::input::compression::check_memory;
-use crate::input::files::Part;
-use crate::input::{Options, Sink, columns};
+use crate::input::bytes::compression::check_memory;
+use crate::input::bytes::part::Part;
+use crate::input::formats::node_list;
+use crate::input::formats::opened::{Opened, Request};
+use crate::input::table::columns;
+use crate::input::{Options, Sink};
 
 const ROWS_AT_ONCE: usize = 256;
 
@@ -197,7 +204,7 @@ impl Table {
                 batch.weighted_edge(from, to, weight);
             }
             (Meaning::Edges, Some(from), Some(to)) => {
-                batch.tally.note_weight(third.value().unwrap_or(1.0), self.row);
+                batch.counts.note_weight(third.value().unwrap_or(1.0), self.row);
                 batch.edge(from, to);
             }
             _ => {

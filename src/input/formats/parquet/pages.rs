@@ -14,8 +14,8 @@ use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length, SerializedPageReader};
 
-use crate::input::compression::check_memory;
-use crate::input::files::Part;
+use crate::input::bytes::compression::check_memory;
+use crate::input::bytes::part::Part;
 
 /// The file as the page reader sees it. It refuses a page that is too large before it is loaded.
 pub struct Pages {

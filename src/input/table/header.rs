@@ -1,9 +1,9 @@
 //! Where a table's data starts, and which of its columns hold the ids.
 
-use super::Options;
 use super::columns::{self, simplified};
-use super::id::is_number;
 use super::sample::{Row, mostly, usual_width};
+use crate::input::Options;
+use crate::input::id::is_number;
 
 /// How far down a header is looked for.
 const MOST_TITLES: usize = 20;

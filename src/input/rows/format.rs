@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::columns::quote;
-use super::encoding::decode;
-use super::fields::{Dialect, Field, Fields};
-use super::id::{decimal, plain_number};
+use crate::input::bytes::encoding::decode;
+use crate::input::fields::{Dialect, Field, Fields};
+use crate::input::id::{decimal, plain_number};
+use crate::input::table::columns::quote;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Layout {
+pub struct RowFormat {
     pub dialect: Dialect,
     pub ends: [usize; 2],
     /// The usual number of columns, where another number is worth a warning.
@@ -57,7 +57,7 @@ pub struct Cells<'a> {
     pub filled_width: usize,
 }
 
-impl Layout {
+impl RowFormat {
     /// Two ids and perhaps more, between spaces.
     pub fn plain(ids: Ids, weights: Weights) -> Self {
         let (dialect, names) = (Dialect::PLAIN, Vec::new());

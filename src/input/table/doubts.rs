@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::columns;
-use super::fields::Delimiter;
-use super::id::{decimal, is_number};
 use super::sample::{Row, mostly, usual_width};
+use crate::input::fields::Delimiter;
+use crate::input::id::{decimal, is_number};
 
 /// Fewer rows say nothing about how often values repeat.
 const ENOUGH_ROWS: usize = 40;

@@ -1,23 +1,24 @@
 //! Parses the formats that have one edge a row. Any run of whole rows can be parsed alone.
 
-use super::columns::quote;
-use super::encoding::decode;
-use super::fields::{Delimiter, Dialect, Field, Fields, line_len};
-use super::id::{is_number, plain_number};
-use super::layout::{Cells, Ids, Layout, Weights, declared_node, weight};
-use super::notes::{Oddity, Tally};
-use super::text::UNCLOSED_QUOTE;
-use super::{Id, Sink, numeric};
+use super::format::{Cells, Ids, RowFormat, Weights, declared_node, weight};
+use super::numeric;
+use crate::input::bytes::encoding::decode;
+use crate::input::fields::{Delimiter, Dialect, Field, Fields, line_len};
+use crate::input::id::{is_number, plain_number};
+use crate::input::notes::{Counts, Oddity};
+use crate::input::table::columns::quote;
+use crate::input::text::UNCLOSED_QUOTE;
+use crate::input::{Id, Sink};
 
-impl Layout {
+impl RowFormat {
     /// Parses whole rows, of which the first is on `line`. An error is a line and a cause.
     pub fn parse(
         &self,
         mut text: &[u8],
         line: u64,
         sink: &mut impl Sink,
-    ) -> Result<Tally, (u64, String)> {
-        let mut parser = Parser { layout: self, line, tally: Tally::default() };
+    ) -> Result<Counts, (u64, String)> {
+        let mut parser = Parser { row_format: self, line, counts: Counts::default() };
         let plain_ids = match self.ids {
             _ if !matches!(self.ends, [0, 1] | [1, 2]) => None,
             _ if matches!(self.weights, Weights::Wanted(_) | Weights::Known(0)) => None,
@@ -34,14 +35,14 @@ impl Layout {
                 text = &text[parser.row(text, sink).map_err(|cause| (parser.line, cause))?..];
             }
         }
-        Ok(parser.tally)
+        Ok(parser.counts)
     }
 }
 
 struct Parser<'a> {
-    layout: &'a Layout,
+    row_format: &'a RowFormat,
     line: u64,
-    tally: Tally,
+    counts: Counts,
 }
 
 impl Parser<'_> {
@@ -54,7 +55,8 @@ impl Parser<'_> {
         count: u64,
         sink: &mut impl Sink,
     ) -> &'t [u8] {
-        let Layout { dialect: Dialect { delimiter, .. }, width, tagged, ends, .. } = *self.layout;
+        let RowFormat { dialect: Dialect { delimiter, .. }, width, tagged, ends, .. } =
+            *self.row_format;
         let ends_row = width.is_none_or(|width| width == ends[1] + 1);
         let mut rows = 0;
         while let Some(window) = text.first_chunk::<{ numeric::WINDOW }>() {
@@ -87,16 +89,16 @@ impl Parser<'_> {
             rows += 1;
         }
         self.line += rows;
-        self.tally.edges += rows;
+        self.counts.edges += rows;
         text
     }
 
     /// Checks the columns after two plain ids. Returns their length, unless their quotes need care.
     #[inline(never)]
     fn extra_columns(&mut self, text: &[u8], line: u64) -> Option<usize> {
-        let mut fields = Fields::new(text, self.layout.dialect.delimiter);
-        fields.count = self.layout.ends[1] + 1;
-        let cells = self.layout.pick(&mut fields);
+        let mut fields = Fields::new(text, self.row_format.dialect.delimiter);
+        fields.count = self.row_format.ends[1] + 1;
+        let cells = self.row_format.pick(&mut fields);
         if fields.unclosed_quote || fields.quoted_line_breaks > 0 {
             return None;
         }
@@ -105,17 +107,17 @@ impl Parser<'_> {
     }
 
     fn check_columns(&mut self, cells: &Cells, count: usize, line: u64) {
-        if self.layout.width.is_some_and(|width| count < width || cells.filled_width > width) {
-            self.tally.note(Oddity::OtherWidth, line);
+        if self.row_format.width.is_some_and(|width| count < width || cells.filled_width > width) {
+            self.counts.note(Oddity::OtherWidth, line);
         }
-        if let Some(weight) = self.layout.weights.suspect(cells.weight) {
-            self.tally.note_weight(weight, line);
+        if let Some(weight) = self.row_format.weights.suspect(cells.weight) {
+            self.counts.note_weight(weight, line);
         }
     }
 
     /// Reads the row at the start of `text`, whatever it is, and returns its length.
     fn row(&mut self, text: &[u8], sink: &mut impl Sink) -> Result<usize, String> {
-        let Layout { dialect, tagged, .. } = *self.layout;
+        let RowFormat { dialect, tagged, .. } = *self.row_format;
         let tag = match text {
             [b'e' | b'a', b' ' | b'\t', ..] if tagged => 2,
             _ => 0,
@@ -128,11 +130,11 @@ impl Parser<'_> {
             return Ok(len);
         }
         let mut fields = Fields::new(&text[tag..], dialect.delimiter);
-        let mut cells = self.layout.pick(&mut fields);
+        let mut cells = self.row_format.pick(&mut fields);
         if fields.count == 1 && dialect.delimiter == Delimiter::Tab {
             // Lines of numbers that were added by hand often have spaces for their tabs.
             let mut spaced = Fields::new(text, Delimiter::Spaces);
-            let words = self.layout.pick(&mut spaced);
+            let words = self.row_format.pick(&mut spaced);
             if words.ends.iter().all(|end| is_number(&end.text())) {
                 (fields, cells) = (spaced, words);
             }
@@ -144,19 +146,19 @@ impl Parser<'_> {
             self.edge(&cells, fields.count, &text[..tag + fields.len], sink)?;
         }
         if fields.quoted_line_breaks > 0 {
-            self.tally.note(Oddity::QuotedLineBreak, self.line);
+            self.counts.note(Oddity::QuotedLineBreak, self.line);
         }
         self.line += 1 + fields.quoted_line_breaks;
         Ok(tag + fields.len)
     }
 
     fn check_comment(&mut self, line: &[u8]) {
-        let Layout { dialect, ids, width, .. } = *self.layout;
+        let RowFormat { dialect, ids, width, .. } = *self.row_format;
         if ids == Ids::Any
             && decode(line).chars().nth(1).is_some_and(char::is_alphanumeric)
             && Some(Fields::new(line, dialect.delimiter).count()) == width
         {
-            self.tally.note(Oddity::RowLikeComment, self.line);
+            self.counts.note(Oddity::RowLikeComment, self.line);
         }
     }
 
@@ -167,7 +169,7 @@ impl Parser<'_> {
         row: &[u8],
         sink: &mut impl Sink,
     ) -> Result<(), String> {
-        let Layout { ends, ref names, ids, weights, dialect, .. } = *self.layout;
+        let RowFormat { ends, ref names, ids, weights, dialect, .. } = *self.row_format;
         if matches!(
             (ids, weights),
             (Ids::Any | Ids::Numbers, Weights::Possible(_) | Weights::Known(_))
@@ -175,7 +177,7 @@ impl Parser<'_> {
         {
             self.check_columns(cells, count, self.line);
             sink.edge(Id::Number(from), Id::Number(to));
-            self.tally.edges += 1;
+            self.counts.edges += 1;
             return Ok(());
         }
         let mut texts = cells.ends.map(Field::text);
@@ -202,12 +204,12 @@ impl Parser<'_> {
         }
         let is_name = |end: usize| names.get(ends[end]).is_some_and(|name| *name == texts[end]);
         if is_name(0) && is_name(1) && !is_number(&texts[0]) {
-            self.tally.note(Oddity::RepeatedHeader, self.line);
+            self.counts.note(Oddity::RepeatedHeader, self.line);
             return Ok(());
         }
         if cells.ends.iter().any(|end| !end.bytes.is_ascii() && str::from_utf8(end.bytes).is_err())
         {
-            self.tally.note(Oddity::Windows1252, self.line);
+            self.counts.note(Oddity::Windows1252, self.line);
         }
         self.check_columns(cells, count, self.line);
         if ids == Ids::TwoSides {
@@ -222,13 +224,13 @@ impl Parser<'_> {
         } else {
             sink.edge(from, to);
         }
-        self.tally.edges += 1;
+        self.counts.edges += 1;
         Ok(())
     }
 
     fn id<'t>(&mut self, text: &'t str, end: usize) -> Result<Id<'t>, String> {
         let id = Id::new(text);
-        let oddity = match (self.layout.ids, id) {
+        let oddity = match (self.row_format.ids, id) {
             (Ids::Declared { sizes, shift }, _) => {
                 let shift = if end == 1 { shift } else { 0 };
                 return Ok(Id::Number(shift + declared_node(text.as_bytes(), sizes[end])?));
@@ -242,7 +244,7 @@ impl Parser<'_> {
             _ => None,
         };
         if let Some(oddity) = oddity {
-            self.tally.note(oddity, self.line);
+            self.counts.note(oddity, self.line);
         }
         Ok(id)
     }

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use crate::error::{Error, Result};
-use crate::input::columns::quote;
-use crate::input::encoding::decode;
-use crate::input::layout::declared_node;
-use crate::input::notes::{Oddity, Tally};
+use crate::input::bytes::encoding::decode;
+use crate::input::notes::{Counts, Oddity};
+use crate::input::rows::declared_node;
+use crate::input::table::columns::quote;
 use crate::input::text::Text;
 
 const LONGEST_WORD: usize = 1 << 20;
 
-pub struct Scanner {
+pub struct Tokenizer {
     text: Text,
     window: Vec<u8>,
     at: usize,
@@ -21,7 +21,7 @@ pub struct Scanner {
     pub word: Vec<u8>,
 }
 
-impl Scanner {
+impl Tokenizer {
     pub fn new(text: Text) -> Self {
         Self { line: text.line(), text, window: Vec::new(), at: 0, word: Vec::new() }
     }
@@ -106,10 +106,10 @@ impl Scanner {
     }
 
     /// The word as an id or label, whose encoding is worth noting.
-    pub fn word_as_name(&self, tally: &mut Tally) -> String {
+    pub fn word_as_name(&self, counts: &mut Counts) -> String {
         let name = self.word_text();
         if let Cow::Owned(_) = name {
-            tally.note(Oddity::Windows1252, self.line);
+            counts.note(Oddity::Windows1252, self.line);
         }
         name.into_owned()
     }
@@ -120,7 +120,7 @@ impl Scanner {
 
     pub fn take_count(&mut self) -> Result<u64> {
         self.take_word()?;
-        super::count(&self.word_text()).map_err(|cause| self.error(cause))
+        super::declared::count(&self.word_text()).map_err(|cause| self.error(cause))
     }
 
     pub fn word_as_value(&self) -> Result<f64> {

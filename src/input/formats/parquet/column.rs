@@ -9,7 +9,7 @@ use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::RowGroupMetaData;
 use parquet::schema::types::ColumnDescPtr;
 
-use super::parquet_pages::{ColumnPages, Pages};
+use super::pages::{ColumnPages, Pages};
 use crate::input::Id;
 use crate::input::id::decimal;
 

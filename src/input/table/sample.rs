@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::fields::{Comments, Delimiter, Dialect, Field, Fields, line_len};
-use super::id::{decimal, is_number};
-use super::{Format, columns};
+use super::columns;
+use crate::input::Format;
+use crate::input::fields::{Comments, Delimiter, Dialect, Field, Fields, line_len};
+use crate::input::id::{decimal, is_number};
 
 const MOST_ROWS: usize = 200;
 const MOST_CELLS: usize = 1 << 14;
@@ -147,7 +148,7 @@ struct Evidence {
 }
 
 impl Format {
-    pub(super) fn delimiter(self) -> Option<Delimiter> {
+    pub fn delimiter(self) -> Option<Delimiter> {
         match self {
             Self::Csv => Some(Delimiter::Comma),
             Self::Tsv => Some(Delimiter::Tab),

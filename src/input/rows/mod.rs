@@ -1,0 +1,8 @@
+//! Text with one edge a row. A [`RowFormat`] says what the rows mean, `parse` reads any run of them,
+//! and `numeric` is its fast path.
+
+mod format;
+mod numeric;
+mod parse;
+
+pub use format::{Ids, RowFormat, Weights, declared_node};
