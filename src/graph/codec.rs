@@ -5,6 +5,7 @@
 //! entry for each block after the first: the neighbour before it, and where its gaps start.
 
 use super::Node;
+use super::weights::{self, Weight};
 
 /// Neighbours in a block.
 pub const BLOCK: usize = 64;
@@ -31,6 +32,11 @@ pub struct EncodedLists {
 impl EncodedLists {
     /// Adds the next node's neighbours, which must rise strictly.
     pub fn push(&mut self, neighbours: &[Node]) {
+        self.push_weighted(neighbours, &[]);
+    }
+
+    /// The same with a weight for each neighbour. A graph's lists all have weights, or none has.
+    pub fn push_weighted(&mut self, neighbours: &[Node], weights: &[Weight]) {
         debug_assert!(neighbours.is_sorted_by(|a, b| a < b));
         let start = self.bytes.len();
         let controls = start + skip_entries(neighbours.len()) * SKIP_ENTRY_BYTES;
@@ -56,8 +62,9 @@ impl EncodedLists {
             bytes[controls + group] = control as u8;
         }
         self.bytes.truncate(end);
+        weights::encode(weights, &mut self.bytes);
         push_varint(&mut self.sizes, neighbours.len() as u64);
-        push_varint(&mut self.sizes, (end - start) as u64);
+        push_varint(&mut self.sizes, (self.bytes.len() - start) as u64);
         self.nodes += 1;
         self.arcs += neighbours.len() as u64;
     }

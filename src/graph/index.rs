@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::Node;
 use super::codec::{EncodedLists, PADDING, take_varint};
 use super::shard::{ShardInfo, read_at};
+use super::weights::{Weight, WeightRange};
 use crate::disk::HEADER_BYTES;
 use crate::error::{Error, Result};
 use crate::memory;
@@ -54,6 +55,7 @@ pub struct Graph {
     hub_degrees: Vec<(Node, u32)>,
     arcs: u64,
     max_degree: u32,
+    weights: Option<WeightRange>,
 }
 
 impl Graph {
@@ -78,20 +80,56 @@ impl Graph {
     /// A graph held in memory. Direction and repeats are folded and self-loops dropped.
     /// Every end must be below `nodes`.
     pub fn from_edges(nodes: u32, edges: impl IntoIterator<Item = (Node, Node)>) -> Self {
-        const SHARD_BYTES: usize = 1 << 30;
         let mut graph = Self::with_room_for(nodes as usize);
         let mut lists = EncodedLists::default();
         for_each_list(nodes, edges, |node, neighbours| {
             lists.push(neighbours);
-            if lists.bytes.len() >= SHARD_BYTES || node + 1 == nodes {
-                let EncodedLists { mut bytes, sizes, nodes, .. } = std::mem::take(&mut lists);
-                bytes.extend([0; PADDING]);
-                graph
-                    .add_shard(Source::Memory(bytes), 0, nodes, &sizes)
-                    .expect("the table was just written");
-            }
+            graph.hold_if_full(&mut lists, node + 1 == nodes);
         });
         graph
+    }
+
+    /// The same with weights in this unit. Each edge must come once, and join two different nodes.
+    pub fn from_weighted_edges(
+        nodes: u32,
+        edges: impl Iterator<Item = (Node, Node, Weight)> + Clone,
+        unit: f64,
+    ) -> Self {
+        let range = WeightRange::of(unit, edges.clone().map(|edge| edge.2));
+        let mut arcs: Vec<_> = edges.flat_map(|(u, v, w)| [(u, v, w), (v, u, w)]).collect();
+        arcs.par_sort_unstable();
+        let mut graph = Self::with_room_for(nodes as usize).with_weights(range);
+        let (mut rest, mut lists) = (&arcs[..], EncodedLists::default());
+        let mut list: (Vec<Node>, Vec<Weight>) = Default::default();
+        for node in 0..nodes {
+            list.0.clear();
+            list.1.clear();
+            list.extend(rest.iter().take_while(|arc| arc.0 == node).map(|arc| (arc.1, arc.2)));
+            rest = &rest[list.0.len()..];
+            lists.push_weighted(&list.0, &list.1);
+            graph.hold_if_full(&mut lists, node + 1 == nodes);
+        }
+        graph
+    }
+
+    /// Says that the lists have weights.
+    pub fn with_weights(self, range: WeightRange) -> Self {
+        Self { weights: Some(range), ..self }
+    }
+
+    pub fn weights(&self) -> Option<&WeightRange> {
+        self.weights.as_ref()
+    }
+
+    /// Takes the lists as a shard in memory, if they are enough for one or the `last`.
+    fn hold_if_full(&mut self, lists: &mut EncodedLists, last: bool) {
+        const SHARD_BYTES: usize = 1 << 30;
+        if last || lists.bytes.len() >= SHARD_BYTES {
+            let EncodedLists { mut bytes, sizes, nodes, .. } = std::mem::take(lists);
+            bytes.extend([0; PADDING]);
+            self.add_shard(Source::Memory(bytes), 0, nodes, &sizes)
+                .expect("the table was just written");
+        }
     }
 
     fn with_room_for(nodes: usize) -> Self {
@@ -101,6 +139,7 @@ impl Graph {
             hub_degrees: Vec::new(),
             arcs: 0,
             max_degree: 0,
+            weights: None,
         }
     }
 

@@ -19,6 +19,7 @@ use super::index::{Graph, Shard, Source};
 use super::shard::read_at;
 use super::spare::Spare;
 use super::wanted::Wanted;
+use super::weights::{Weight, Weights};
 use crate::context::Context;
 use crate::disk::read_failure;
 use crate::error::Result;
@@ -30,6 +31,7 @@ use crate::memory;
 pub struct Buffer {
     encoded: Spare,
     decoded: Vec<Node>,
+    weights: Vec<Weight>,
 }
 
 enum Resident<'a> {
@@ -154,6 +156,25 @@ impl<'a> Lists<'a> {
         });
     }
 
+    /// The same with each arc's weight, which is 1 if the graph has none.
+    #[inline]
+    pub fn visit_arcs(
+        &self,
+        node: Node,
+        buffer: &mut Buffer,
+        mut visit: impl FnMut(&[Node], &[Weight]),
+    ) {
+        let Buffer { encoded, decoded, weights } = buffer;
+        let ((list, stored), mut first) = (self.weighted_list(node, encoded), 0);
+        list.visit_range(0..Node::MAX, decoded, |piece| {
+            weights.resize(weights.len().max(piece.len()), 0);
+            stored.decode(first, &mut weights[..piece.len()]);
+            first += piece.len();
+            visit(piece, &weights[..piece.len()]);
+            true
+        });
+    }
+
     /// Calls `visit` with the neighbours within `range`, a piece at a time, until it returns false.
     #[inline]
     pub fn visit_range(
@@ -178,11 +199,26 @@ impl<'a> Lists<'a> {
     /// The node's list undecoded, for reading by block. `spare` holds it if it is not loaded.
     #[inline(always)]
     pub fn list<'b>(&'b self, node: Node, spare: &'b mut Spare) -> List<'b> {
-        let bytes = match self.loaded(node) {
+        List::new(self.bytes_of(node, spare), self.graph.degree(node))
+    }
+
+    /// The same with its weights.
+    #[inline(always)]
+    pub fn weighted_list<'b>(&'b self, node: Node, spare: &'b mut Spare) -> (List<'b>, Weights<'b>) {
+        let (bytes, degree) = (self.bytes_of(node, spare), self.graph.degree(node));
+        let weights = match self.graph.weights() {
+            Some(_) => Weights::of(bytes, self.graph.span(node).len(), degree as usize),
+            None => Weights::ONES,
+        };
+        (List::new(bytes, degree), weights)
+    }
+
+    #[inline(always)]
+    fn bytes_of<'b>(&'b self, node: Node, spare: &'b mut Spare) -> &'b [u8] {
+        match self.loaded(node) {
             Some(bytes) => bytes,
             None => self.read_single(node, spare),
-        };
-        List::new(bytes, self.graph.degree(node))
+        }
     }
 
     /// Starts loading all that it takes to find the list into the processor's cache.

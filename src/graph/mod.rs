@@ -15,6 +15,7 @@ mod spare;
 #[cfg(test)]
 mod tests;
 mod wanted;
+mod weights;
 
 pub use codec::{EncodedLists, push_varint, take_varint};
 pub use index::Graph;
@@ -26,6 +27,7 @@ pub use node_set::{NodeSet, SharedNodeSet, set_bits};
 pub use shard::{ShardInfo, ShardWriter};
 pub use spare::Spare;
 pub use wanted::Wanted;
+pub use weights::{Weight, WeightRange};
 
 /// Nodes are numbered from 0 in node order. `Node::MAX` is never a node.
 pub type Node = u32;

@@ -35,8 +35,10 @@ use crate::disk::{Reader, Writer};
 use crate::error::{ErrorKind, Result};
 use crate::graph::Graph;
 use crate::memory::MIB;
+use crate::partition;
+use best::Best;
 use budget::Budget;
-use communities::singletons;
+use communities::{label_by_first_member, singletons};
 pub use fpgreed::fpgreed;
 use objective::Objective;
 use polish::Polish;
@@ -45,6 +47,9 @@ use team::Team;
 
 /// A community's number, below the number of nodes.
 type Label = u32;
+
+/// Rises whenever the search would give another result or save another state.
+pub const REVISION: u32 = 1;
 
 /// The most that a search or the polish holds at any time.
 const BYTES_PER_NODE: u64 = 21;
@@ -57,8 +62,7 @@ pub struct Params {
     pub effort: f64,
     pub time_limit: Option<Duration>,
     pub seed: u64,
-    /// Of the constant Potts model, taken to six decimal places; 0.5 is fp.
-    pub resolution: f64,
+    pub objective: partition::Objective,
 }
 
 /// Improves on `start`. The result is no worse than it or than singletons, its communities are
@@ -70,6 +74,32 @@ pub fn refine(
     context: &Context,
 ) -> Result<Vec<Label>> {
     refine_with(graph, start, params, context, Layout::of(graph))
+}
+
+/// The best partition in a checkpoint that this `revision` of [`refine`] saved.
+pub fn saved_best(reader: &mut Reader, _revision: u32) -> Result<Vec<Label>> {
+    Ok(match State::read(reader, 1)? {
+        State::Searching(team) => team.best().labels,
+        State::Polishing(polish) => polish.into_labels(),
+    })
+}
+
+/// The better of two partitions in each region where they differ.
+pub fn crossover(
+    graph: &Graph,
+    mut best: Vec<Label>,
+    mut other: Vec<Label>,
+    objective: partition::Objective,
+    context: &Context,
+) -> Result<Vec<Label>> {
+    label_by_first_member(&mut best);
+    label_by_first_member(&mut other);
+    let objective = Objective::at_resolution(objective.resolution);
+    let memory = context.memory().saturating_sub(BYTES_PER_NODE * u64::from(graph.nodes()));
+    let mut scanner = Scanner::new(graph, context, objective, Layout::of(graph), memory)?;
+    let mut best = Best { labels: best, saving: 0 };
+    best.combine(&mut scanner, &other)?;
+    Ok(best.labels)
 }
 
 fn refine_with(
@@ -97,7 +127,7 @@ fn refine_with(
             State::read(&mut saved, team_size)?
         }
     };
-    let objective = Objective::at_resolution(params.resolution);
+    let objective = Objective::at_resolution(params.objective.resolution);
     let count = fitting.min(team_size);
     let memory = context.memory().saturating_sub(team_size as u64 * search_bytes) / count as u64;
     let mut scanners = (0..count)

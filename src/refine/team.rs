@@ -41,9 +41,13 @@ impl Team {
         self.searches.iter().all(Search::is_done)
     }
 
-    pub fn into_best(mut self, context: &Context) -> Best {
+    pub fn into_best(self, context: &Context) -> Best {
         context.count("cycles", self.searches.iter().map(Search::cycles).sum());
         context.count("sweeps", self.searches.iter().map(Search::sweeps).sum());
+        self.best()
+    }
+
+    pub fn best(mut self) -> Best {
         self.searches.swap_remove(0).best
     }
 

@@ -13,7 +13,7 @@ use super::{Label, Params, fpgreed, refine, refine_with};
 use crate::context::{Context, Controls};
 use crate::error::ErrorKind;
 use crate::graph::Node;
-use crate::partition::{Measures, measure};
+use crate::partition::{Measures, Objective, measure};
 use crate::testing::{
     AMPLE_MEMORY, SmallGraph, run_stage, run_stage_interrupted, seeded, temporary_folder,
     with_threads,
@@ -22,7 +22,11 @@ use crate::testing::{
 /// Takes a small graph down the paths of a big one: batches, many windows, and hubs.
 const AS_IF_BIG: Layout = Layout { batched: true, window_weight: 2000, most_arcs: 12 };
 const SMALL: Layout = Layout { batched: false, window_weight: 1 << 21, most_arcs: 1 << 15 };
-const DEFAULT: Params = Params { effort: 1.0, time_limit: None, seed: 0, resolution: 0.5 };
+const DEFAULT: Params = Params { effort: 1.0, time_limit: None, seed: 0, objective: Objective::FP };
+
+fn potts(resolution: f64) -> Objective {
+    Objective { resolution, ..Objective::FP }
+}
 
 /// Also returns the edits that it last reported.
 fn refined(
@@ -137,7 +141,7 @@ fn threads_budgets_and_stops_change_nothing() {
     for (layout, effort, resolution) in
         [(AS_IF_BIG, 0.04, 0.5), (AS_IF_BIG, 0.002, 0.1), (SMALL, 0.2, 0.5)]
     {
-        let params = Params { effort, resolution, ..DEFAULT };
+        let params = Params { effort, objective: potts(resolution), ..DEFAULT };
         let (expected, _) = with_threads(1, || refined(&graph, &start, params, layout));
         let stage =
             |context: &Context| refine_with(&shards, start.clone(), &params, context, layout);
@@ -170,7 +174,7 @@ fn shards_that_do_not_fit_are_read_in_runs() {
 fn a_stop_at_any_moment_changes_nothing() {
     let (graph, start) = (social(3000), vec![0; 3000]);
     let (in_memory, folder) = (graph.in_memory(), temporary_folder());
-    let params = Params { effort: 0.1, resolution: 0.3, ..DEFAULT };
+    let params = Params { effort: 0.1, objective: potts(0.3), ..DEFAULT };
     let labels = (0..).find_map(|attempt| {
         let stop = Arc::new(AtomicBool::new(false));
         let controls = Controls { stop: stop.clone(), ..Controls::default() };
@@ -236,7 +240,7 @@ proptest! {
         layout in prop::sample::select(vec![SMALL, AS_IF_BIG]),
         seed: u64,
     ) {
-        let params = Params { effort, time_limit, seed, resolution: thousandths as f64 / 1000.0 };
+        let params = Params { effort, time_limit, seed, objective: potts(thousandths as f64 / 1000.0) };
         let (labels, reported) = refined(&graph, &start, params, layout);
         let model = Model::new(&graph, thousandths);
         prop_assert!(model.saving(&labels) >= model.saving(&start).max(0));
@@ -254,7 +258,7 @@ proptest! {
         (graph, start) in with_start(8),
         thousandths in prop::sample::select(vec![500, 200, 700]),
     ) {
-        let params = Params { effort: 0.05, resolution: thousandths as f64 / 1000.0, ..DEFAULT };
+        let params = Params { effort: 0.05, objective: potts(thousandths as f64 / 1000.0), ..DEFAULT };
         let (model, (labels, _)) = (Model::new(&graph, thousandths), refined(&graph, &start, params, SMALL));
         prop_assert_eq!(model.saving(&labels), model.optimum());
         let (again, _) = refined(&graph, &labels, Params { effort: 0.0001, ..params }, AS_IF_BIG);

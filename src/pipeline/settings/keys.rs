@@ -213,9 +213,9 @@ pub static KEYS: &[Key] = &[
                [default: 0.5, which maximises fp]",
         set: |s, given| {
             let resolution = given.number(|r| r > 0.0 && r < 1.0, "above 0 and below 1");
-            resolution.map(|resolution| s.refine.resolution = resolution)
+            resolution.map(|resolution| s.refine.objective.resolution = resolution)
         },
-        get: |s| shown(s.refine.resolution),
+        get: |s| shown(s.refine.objective.resolution),
     },
     Key {
         name: "bound",

@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
+use crate::partition::Objective;
 use crate::report::Export;
 use crate::{input, refine};
 
@@ -88,7 +89,7 @@ impl Default for Settings {
                 spill: Spill::Pruned,
             },
             start: Start::FastFp,
-            refine: refine::Params { effort: 1.0, time_limit: None, seed: 0, resolution: 0.5 },
+            refine: refine::Params { effort: 1.0, time_limit: None, seed: 0, objective: Objective::FP },
             bound: false,
             exports: Vec::new(),
             min_size: 1,

@@ -83,7 +83,7 @@ pub fn of_job(graph: u64, start: u64, settings: &Settings) -> Vec<Stage> {
     if settings.refines() {
         let work = params.time_limit.map_or(json!(params.effort), |limit| json!(limit));
         let start = stages.last().map(|stage| &stage.id);
-        let depends_on = json!([graph, start, work, params.seed, params.resolution]);
+        let depends_on = json!([graph, start, work, params.seed, params.objective.resolution]);
         stages.push(Stage::new(REFINE, Step::Refine(params), depends_on));
     }
     if settings.bound {

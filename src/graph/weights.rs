@@ -1,0 +1,129 @@
+//! The weights of a list's arcs, as fixed-point integers.
+//!
+//! They follow the list's gaps, all at the least byte width that holds them, and one last byte gives
+//! that width. So code that knows no weights reads a weighted list as any other.
+
+use serde::{Deserialize, Serialize};
+
+/// A user's weight is this times the graph's [unit](WeightRange::unit).
+pub type Weight = i64;
+
+/// What is known of a graph's weights without reading them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WeightRange {
+    pub unit: f64,
+    /// Zero if there are no edges, as is `greatest`.
+    pub least: Weight,
+    pub greatest: Weight,
+    /// The sum over the edges.
+    pub total: Weight,
+    /// The sum of their absolute values, which is below [`Self::MAGNITUDE_LIMIT`].
+    pub magnitude: Weight,
+}
+
+impl WeightRange {
+    /// Below it any sum of weights is exact as an `f64`, and any product of two fits 128 bits with
+    /// room for a resolution.
+    pub const MAGNITUDE_LIMIT: Weight = 1 << 52;
+
+    /// Of one weight an edge.
+    pub fn of(unit: f64, weights: impl Iterator<Item = Weight> + Clone) -> Self {
+        Self {
+            unit,
+            least: weights.clone().min().unwrap_or(0),
+            greatest: weights.clone().max().unwrap_or(0),
+            total: weights.clone().sum(),
+            magnitude: weights.map(Weight::abs).sum(),
+        }
+    }
+}
+
+/// Appends the weights of one list. An empty list takes no bytes.
+pub(super) fn encode(weights: &[Weight], bytes: &mut Vec<u8>) {
+    if weights.is_empty() {
+        return;
+    }
+    let spread = weights.iter().fold(0, |bits, &weight| bits | (weight ^ (weight >> 63)));
+    let width = (Weight::BITS + 1 - spread.leading_zeros()).div_ceil(8) as usize;
+    let start = bytes.len();
+    bytes.resize(start + width * weights.len() + 8, 0);
+    for (at, weight) in weights.iter().enumerate() {
+        bytes[start + at * width..][..8].copy_from_slice(&weight.to_le_bytes());
+    }
+    bytes.truncate(start + width * weights.len());
+    bytes.push(width as u8);
+}
+
+/// The weights of one list, still encoded.
+#[derive(Clone, Copy)]
+pub struct Weights<'a> {
+    /// From the first weight to at least eight bytes past the last.
+    bytes: &'a [u8],
+    width: usize,
+}
+
+impl<'a> Weights<'a> {
+    /// Those of a graph without weights.
+    pub(super) const ONES: Self = Self { bytes: &[], width: 0 };
+
+    /// `list` starts with a list of `len` arcs that takes `list_bytes`, and is padded.
+    #[inline(always)]
+    pub(super) fn of(list: &'a [u8], list_bytes: usize, len: usize) -> Self {
+        let Some(last) = list_bytes.checked_sub(1) else { return Self::ONES };
+        let width = usize::from(list[last]);
+        Self { bytes: &list[last - width * len..], width }
+    }
+
+    /// Fills `out` with the weights of the arcs from `first` on.
+    #[inline(always)]
+    pub fn decode(&self, first: usize, out: &mut [Weight]) {
+        let (bytes, width) = (&self.bytes[first * self.width..], self.width);
+        match width {
+            0 => out.fill(1),
+            1 => out.iter_mut().zip(bytes).for_each(|(out, &byte)| *out = (byte as i8).into()),
+            _ => {
+                let unused = 64 - 8 * width;
+                for (at, out) in out.iter_mut().enumerate() {
+                    let word: Weight = bytemuck::pod_read_unaligned(&bytes[at * width..][..8]);
+                    *out = word << unused >> unused;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::graph::{Buffer, Graph};
+    use crate::testing::{run_stage, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(40))]
+
+        #[test]
+        fn weights_of_any_width_and_sign_come_back_beside_their_neighbours(
+            hub in prop::collection::btree_map(1..6000u32, any::<i64>(), 0..3000),
+            bits in 1..40u32,
+        ) {
+            let hub: BTreeMap<_, _> = hub.into_iter().map(|(v, w)| (v, w >> (64 - bits))).collect();
+            let graph = Graph::from_weighted_edges(6000, hub.iter().map(|(&v, &w)| (v, 0, w)), 1.0);
+            prop_assert_eq!(graph.weights().unwrap().total, hub.values().sum::<Weight>());
+            let arcs_of = |node| run_stage(0, |context| {
+                let (lists, mut arcs) = (graph.lists(context, 0)?, BTreeMap::new());
+                lists.visit_arcs(node, &mut Buffer::default(), |neighbours, weights| {
+                    arcs.extend(neighbours.iter().copied().zip(weights.iter().copied()));
+                });
+                Ok(arcs)
+            });
+            prop_assert_eq!(&arcs_of(0), &hub);
+            for node in [1, 2, 3000, 5999] {
+                prop_assert_eq!(arcs_of(node), hub.get(&node).map(|&w| (0, w)).into_iter().collect());
+            }
+        }
+    }
+}
