@@ -204,7 +204,11 @@ impl<'a> Lists<'a> {
 
     /// The same with its weights.
     #[inline(always)]
-    pub fn weighted_list<'b>(&'b self, node: Node, spare: &'b mut Spare) -> (List<'b>, Weights<'b>) {
+    pub fn weighted_list<'b>(
+        &'b self,
+        node: Node,
+        spare: &'b mut Spare,
+    ) -> (List<'b>, Weights<'b>) {
         let (bytes, degree) = (self.bytes_of(node, spare), self.graph.degree(node));
         let weights = match self.graph.weights() {
             Some(_) => Weights::of(bytes, self.graph.span(node).len(), degree as usize),

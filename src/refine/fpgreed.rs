@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Label;
 use super::communities::{Communities, singletons};
-use super::merges::MergePass;
+use super::moves::workspace::{Batching, Workspace};
 use super::objective::Objective;
-use super::scanner::{Layout, Scanner};
+use super::polish::merges::MergePass;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Node};
@@ -25,18 +25,22 @@ struct Position {
 
 /// The communities that fpGreed finds.
 pub fn fpgreed(graph: &Graph, context: &Context) -> Result<Vec<Label>> {
-    fpgreed_with(graph, context, Layout::of(graph))
+    fpgreed_with(graph, context, Batching::of(graph))
 }
 
-pub(super) fn fpgreed_with(graph: &Graph, context: &Context, layout: Layout) -> Result<Vec<Label>> {
+pub(super) fn fpgreed_with(
+    graph: &Graph,
+    context: &Context,
+    batching: Batching,
+) -> Result<Vec<Label>> {
     let nodes = graph.nodes();
     let (mut at, mut communities) = match context.resume()? {
         Some(mut saved) => (saved.get_json()?, Communities::read(&mut saved)?),
         None => (Position::default(), Communities::new(singletons(nodes))),
     };
     let memory = context.memory().saturating_sub(BYTES_PER_NODE * u64::from(nodes));
-    let layout = Layout { batched: false, ..layout };
-    let mut scanner = Scanner::new(graph, context, Objective::FP, layout, memory)?;
+    let batching = Batching { batched: false, ..batching };
+    let mut workspace = Workspace::new(graph, context, Objective::FP, batching, memory)?;
     loop {
         let (task, unit) =
             if at.merging { ("merging", "communities") } else { ("moving nodes", "nodes") };
@@ -44,8 +48,10 @@ pub(super) fn fpgreed_with(graph: &Graph, context: &Context, layout: Layout) -> 
         let mut merges = at.merging.then(|| MergePass::new(&communities, |_| true));
         while at.next < nodes {
             at.next = match &mut merges {
-                Some(pass) => pass.step(&mut scanner, &mut communities, at.next, |_| true, drop)?,
-                None => move_nodes(&mut scanner, &mut communities, at.next)?,
+                Some(pass) => {
+                    pass.step(&mut workspace, &mut communities, at.next, |_| true, drop)?
+                }
+                None => move_nodes(&mut workspace, &mut communities, at.next)?,
             };
             context.progress().set(at.next.into());
             context.report_edits(graph.edges() - communities.gained as u64);
@@ -66,12 +72,16 @@ pub(super) fn fpgreed_with(graph: &Graph, context: &Context, layout: Layout) -> 
 }
 
 /// Moves the nodes of the window from `first` on, and returns its end.
-fn move_nodes(scanner: &mut Scanner, communities: &mut Communities, first: Node) -> Result<Node> {
-    let window = scanner.load_window(first)?;
+fn move_nodes(
+    workspace: &mut Workspace,
+    communities: &mut Communities,
+    first: Node,
+) -> Result<Node> {
+    let window = workspace.load_window(first)?;
     for node in window.clone() {
         let source = communities.label(node);
         let (mut source_links, mut target, mut most) = (0, source, i64::MIN);
-        let (only, arcs) = (std::iter::once(node), scanner.graph.degree(node).into());
+        let (only, arcs) = (std::iter::once(node), workspace.graph.degree(node).into());
         let offer = |label, links| {
             let saving = Objective::FP.joining(links, communities.size(label));
             if label == source {
@@ -80,7 +90,7 @@ fn move_nodes(scanner: &mut Scanner, communities: &mut Communities, first: Node)
                 (target, most) = (label, saving);
             }
         };
-        scanner.workers[0].count_labels(&scanner.lists, &communities.labels, only, arcs, offer);
+        workspace.workers[0].count_labels(&workspace.lists, &communities.labels, only, arcs, offer);
         let staying = Objective::FP.joining(source_links, communities.size(source) - 1);
         if most > staying {
             communities.relocate(node, target);

@@ -1,32 +1,30 @@
-//! How do we get the fewest edits for the time? fpGreed, and annealing with group moves.
+//! Refinement: improves a partition under the constant Potts model, of which fp is one case.
 //!
-//! A `team` of one or more `search`es runs `cycle`s. Each cycle shakes the `best` partition, anneals
-//! it by `sweep`s, and keeps the regions that are no worse. Then `polish` gives the guarantees.
+//! The best partition so far never gets worse, and no result depends on threads, budget or stops.
+//! It holds at most 21 bytes a node.
+//!
+//! | step | file |
+//! |---|---|
+//! | the gain of a move or merge | `objective` |
+//! | moves of single nodes | `moves/` |
+//! | cycles of perturbing and annealing | `anneal/` |
+//! | keeping the better of two partitions in each region | `crossover` |
+//! | the exact finish | `polish/` |
+//! | the paper's fpGreed | `fpgreed` |
 
-mod best;
-mod budget;
-mod choice;
-#[cfg(target_arch = "x86_64")]
-mod choice_avx2;
+mod anneal;
 mod communities;
-mod cycle;
-mod forest;
+mod crossover;
 mod fpgreed;
-mod merges;
+mod moves;
 mod objective;
 #[cfg(test)]
 mod plain;
 mod polish;
-mod proposals;
 mod random;
-mod rule;
-mod scanner;
-mod search;
-mod sweep;
-mod tally;
-mod team;
 #[cfg(test)]
 mod tests;
+mod union_find;
 
 use std::time::Duration;
 
@@ -36,14 +34,14 @@ use crate::error::{ErrorKind, Result};
 use crate::graph::Graph;
 use crate::memory::MIB;
 use crate::partition;
-use best::Best;
-use budget::Budget;
+use anneal::allowance::Allowance;
+use anneal::portfolio::Portfolio;
 use communities::{label_by_first_member, singletons};
+use crossover::Best;
 pub use fpgreed::fpgreed;
+use moves::workspace::{Batching, Workspace};
 use objective::Objective;
 use polish::Polish;
-use scanner::{Layout, Scanner};
-use team::Team;
 
 /// A community's number, below the number of nodes.
 type Label = u32;
@@ -54,7 +52,7 @@ pub const REVISION: u32 = 1;
 /// The most that a search or the polish holds at any time.
 const BYTES_PER_NODE: u64 = 21;
 /// The searches on a small graph, when the thread count must not matter.
-const REPRODUCIBLE_TEAM: usize = 2;
+const REPRODUCIBLE_PORTFOLIO: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Params {
@@ -73,13 +71,13 @@ pub fn refine(
     params: &Params,
     context: &Context,
 ) -> Result<Vec<Label>> {
-    refine_with(graph, start, params, context, Layout::of(graph))
+    refine_with(graph, start, params, context, Batching::of(graph))
 }
 
 /// The best partition in a checkpoint that this `revision` of [`refine`] saved.
 pub fn saved_best(reader: &mut Reader, _revision: u32) -> Result<Vec<Label>> {
     Ok(match State::read(reader, 1)? {
-        State::Searching(team) => team.best().labels,
+        State::Searching(portfolio) => portfolio.best().labels,
         State::Polishing(polish) => polish.into_labels(),
     })
 }
@@ -96,9 +94,9 @@ pub fn crossover(
     label_by_first_member(&mut other);
     let objective = Objective::at_resolution(objective.resolution);
     let memory = context.memory().saturating_sub(BYTES_PER_NODE * u64::from(graph.nodes()));
-    let mut scanner = Scanner::new(graph, context, objective, Layout::of(graph), memory)?;
+    let mut workspace = Workspace::new(graph, context, objective, Batching::of(graph), memory)?;
     let mut best = Best { labels: best, saving: 0 };
-    best.combine(&mut scanner, &other)?;
+    best.cross(&mut workspace, &other)?;
     Ok(best.labels)
 }
 
@@ -107,7 +105,7 @@ fn refine_with(
     start: Vec<Label>,
     params: &Params,
     context: &Context,
-    layout: Layout,
+    batching: Batching,
 ) -> Result<Vec<Label>> {
     if graph.edges() == 0 {
         context.report_edits(0);
@@ -115,41 +113,42 @@ fn refine_with(
     }
     let search_bytes = BYTES_PER_NODE * u64::from(graph.nodes());
     let fitting = worker_count(context.memory(), search_bytes + graph.list_bytes() + 2 * MIB);
-    let team_size = match (layout.batched, params.time_limit) {
+    let portfolio_size = match (batching.batched, params.time_limit) {
         (true, _) => 1,
-        (false, None) => REPRODUCIBLE_TEAM,
-        (false, Some(_)) => fitting.max(REPRODUCIBLE_TEAM),
+        (false, None) => REPRODUCIBLE_PORTFOLIO,
+        (false, Some(_)) => fitting.max(REPRODUCIBLE_PORTFOLIO),
     };
     let mut state = match context.resume()? {
-        None => State::Searching(Team::new(start, team_size, params.seed)),
+        None => State::Searching(Portfolio::new(start, portfolio_size, params.seed)),
         Some(mut saved) => {
             drop(start);
-            State::read(&mut saved, team_size)?
+            State::read(&mut saved, portfolio_size)?
         }
     };
     let objective = Objective::at_resolution(params.objective.resolution);
-    let count = fitting.min(team_size);
-    let memory = context.memory().saturating_sub(team_size as u64 * search_bytes) / count as u64;
-    let mut scanners = (0..count)
-        .map(|_| Scanner::new(graph, context, objective, layout, memory))
+    let count = fitting.min(portfolio_size);
+    let memory =
+        context.memory().saturating_sub(portfolio_size as u64 * search_bytes) / count as u64;
+    let mut workspaces = (0..count)
+        .map(|_| Workspace::new(graph, context, objective, batching, memory))
         .collect::<Result<Vec<_>>>()?;
-    let budget = Budget::new(graph, params);
+    let budget = Allowance::new(graph, params);
     state.begin_progress(budget, context);
     loop {
         let stepped = match state {
-            State::Searching(team) if team.is_done() => {
-                state = State::Polishing(Polish::new(team.into_best(context)));
+            State::Searching(portfolio) if portfolio.is_done() => {
+                state = State::Polishing(Polish::new(portfolio.into_best(context)));
                 state.begin_progress(budget, context);
                 continue;
             }
             State::Polishing(polish) if polish.is_done() => {
-                context.report_edits(polish.edits(&scanners[0]));
+                context.report_edits(polish.edits(&workspaces[0]));
                 return Ok(polish.into_labels());
             }
-            State::Searching(ref mut team) => team.step(&mut scanners, budget, context),
+            State::Searching(ref mut portfolio) => portfolio.step(&mut workspaces, budget, context),
             State::Polishing(ref mut polish) => {
                 context.progress().advance(1);
-                polish.step(&mut scanners[0])
+                polish.step(&mut workspaces[0])
             }
         };
         // A step that gives up for a stop leaves a state to save, and saving passes the stop on.
@@ -161,14 +160,14 @@ fn refine_with(
 }
 
 enum State {
-    Searching(Team),
+    Searching(Portfolio),
     Polishing(Polish),
 }
 
 impl State {
-    fn begin_progress(&self, budget: Budget, context: &Context) {
+    fn begin_progress(&self, budget: Allowance, context: &Context) {
         match self {
-            Self::Searching(team) => budget.begin_progress(context, team.sweeps()),
+            Self::Searching(portfolio) => budget.begin_progress(context, portfolio.sweeps()),
             Self::Polishing(_) => context.progress().begin("polishing", "steps", 0, None),
         }
     }
@@ -178,14 +177,14 @@ impl State {
         writer.set_compression(false);
         writer.put_json(&matches!(self, Self::Searching(_)))?;
         match self {
-            Self::Searching(team) => team.write(writer),
+            Self::Searching(portfolio) => portfolio.write(writer),
             Self::Polishing(polish) => polish.write(writer),
         }
     }
 
-    fn read(reader: &mut Reader, team_size: usize) -> Result<Self> {
+    fn read(reader: &mut Reader, portfolio_size: usize) -> Result<Self> {
         Ok(if reader.get_json()? {
-            Self::Searching(Team::read(reader, team_size)?)
+            Self::Searching(Portfolio::read(reader, portfolio_size)?)
         } else {
             Self::Polishing(Polish::read(reader)?)
         })

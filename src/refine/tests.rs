@@ -6,9 +6,9 @@ use std::time::Duration;
 use proptest::prelude::*;
 
 use super::fpgreed::fpgreed_with;
+use super::moves::workspace::Batching;
 use super::plain::{self, Model};
 use super::random::Draw;
-use super::scanner::Layout;
 use super::{Label, Params, fpgreed, refine, refine_with};
 use crate::context::{Context, Controls};
 use crate::error::ErrorKind;
@@ -20,8 +20,8 @@ use crate::testing::{
 };
 
 /// Takes a small graph down the paths of a big one: batches, many windows, and hubs.
-const AS_IF_BIG: Layout = Layout { batched: true, window_weight: 2000, most_arcs: 12 };
-const SMALL: Layout = Layout { batched: false, window_weight: 1 << 21, most_arcs: 1 << 15 };
+const AS_IF_BIG: Batching = Batching { batched: true, window_weight: 2000, most_arcs: 12 };
+const SMALL: Batching = Batching { batched: false, window_weight: 1 << 21, most_arcs: 1 << 15 };
 const DEFAULT: Params = Params { effort: 1.0, time_limit: None, seed: 0, objective: Objective::FP };
 
 fn potts(resolution: f64) -> Objective {
@@ -33,10 +33,10 @@ fn refined(
     graph: &SmallGraph,
     start: &[Label],
     params: Params,
-    layout: Layout,
+    batching: Batching,
 ) -> (Vec<Label>, u64) {
     run_stage(AMPLE_MEMORY, |context| {
-        let labels = refine_with(&graph.in_memory(), start.to_vec(), &params, context, layout)?;
+        let labels = refine_with(&graph.in_memory(), start.to_vec(), &params, context, batching)?;
         Ok((labels, context.progress().snapshot().best_edits.unwrap()))
     })
 }
@@ -137,20 +137,23 @@ fn threads_budgets_and_stops_change_nothing() {
     let graph = social(600);
     let (shards, _folder) = graph.on_disk(500);
     let start: Vec<_> = (0..600).map(|node| node / 3).collect();
-    // Enough for several cycles of each kind, and for a team to pool more than once.
-    for (layout, effort, resolution) in
+    // Enough for several cycles of each kind, and for a portfolio to pool more than once.
+    for (batching, effort, resolution) in
         [(AS_IF_BIG, 0.04, 0.5), (AS_IF_BIG, 0.002, 0.1), (SMALL, 0.2, 0.5)]
     {
         let params = Params { effort, objective: potts(resolution), ..DEFAULT };
-        let (expected, _) = with_threads(1, || refined(&graph, &start, params, layout));
+        let (expected, _) = with_threads(1, || refined(&graph, &start, params, batching));
         let stage =
-            |context: &Context| refine_with(&shards, start.clone(), &params, context, layout);
+            |context: &Context| refine_with(&shards, start.clone(), &params, context, batching);
         assert_eq!(with_threads(3, || run_stage(AMPLE_MEMORY, stage)), expected);
-        let budgets =
-            if layout.batched { &[0, AMPLE_MEMORY, 165_000][..] } else { &[1 << 20, AMPLE_MEMORY] };
+        let budgets = if batching.batched {
+            &[0, AMPLE_MEMORY, 165_000][..]
+        } else {
+            &[1 << 20, AMPLE_MEMORY]
+        };
         let (resumed, stops) = with_threads(2, || run_stage_interrupted(budgets, stage));
         assert!(stops > 3 && resumed == expected, "{stops} stops");
-        assert_ne!(refined(&graph, &start, Params { seed: 1, ..params }, layout).0, expected);
+        assert_ne!(refined(&graph, &start, Params { seed: 1, ..params }, batching).0, expected);
     }
 }
 
@@ -158,12 +161,15 @@ fn threads_budgets_and_stops_change_nothing() {
 fn shards_that_do_not_fit_are_read_in_runs() {
     let graph = social(20_000);
     let (shards, _folder) = graph.on_disk(20_000);
-    let layout = Layout { window_weight: 20_000, most_arcs: 100, ..AS_IF_BIG };
+    let batching = Batching { window_weight: 20_000, most_arcs: 100, ..AS_IF_BIG };
     let (start, params) = (vec![0; 20_000], Params { effort: 0.02, ..DEFAULT });
     let (labels, counts) = run_stage(750_000, |context| {
-        Ok((refine_with(&shards, start.clone(), &params, context, layout)?, context.tally().counts))
+        Ok((
+            refine_with(&shards, start.clone(), &params, context, batching)?,
+            context.tally().counts,
+        ))
     });
-    assert_eq!(labels, refined(&graph, &start, params, layout).0);
+    assert_eq!(labels, refined(&graph, &start, params, batching).0);
     assert!(
         counts["bytes_read"] > 3 * shards.list_bytes() && counts["single_reads"] < 100,
         "{counts:?}"
@@ -237,11 +243,11 @@ proptest! {
         thousandths in prop::sample::select(vec![500, 500, 500, 1, 100, 250, 333, 499, 750, 999]),
         effort in prop::sample::select(vec![0.0, 0.0001, 0.001, 0.008]),
         time_limit in prop::option::weighted(0.2, (0..3u64).prop_map(Duration::from_millis)),
-        layout in prop::sample::select(vec![SMALL, AS_IF_BIG]),
+        batching in prop::sample::select(vec![SMALL, AS_IF_BIG]),
         seed: u64,
     ) {
         let params = Params { effort, time_limit, seed, objective: potts(thousandths as f64 / 1000.0) };
-        let (labels, reported) = refined(&graph, &start, params, layout);
+        let (labels, reported) = refined(&graph, &start, params, batching);
         let model = Model::new(&graph, thousandths);
         prop_assert!(model.saving(&labels) >= model.saving(&start).max(0));
         prop_assert_eq!(model.flaw(&labels), None);

@@ -89,7 +89,12 @@ impl Default for Settings {
                 spill: Spill::Pruned,
             },
             start: Start::FastFp,
-            refine: refine::Params { effort: 1.0, time_limit: None, seed: 0, objective: Objective::FP },
+            refine: refine::Params {
+                effort: 1.0,
+                time_limit: None,
+                seed: 0,
+                objective: Objective::FP,
+            },
             bound: false,
             exports: Vec::new(),
             min_size: 1,

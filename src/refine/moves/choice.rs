@@ -2,11 +2,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::Label;
-use super::communities::ALONE;
-use super::objective::Objective;
-use super::random::Draw;
-use super::tally::Tally;
+use super::label_counts::LabelCounts;
+use crate::refine::Label;
+use crate::refine::communities::ALONE;
+use crate::refine::objective::Objective;
+use crate::refine::random::Draw;
 
 /// A rank is a saving followed by this many random bits, which break ties. Then the highest label wins.
 pub const TIE_BITS: u32 = 9;
@@ -62,8 +62,14 @@ impl Chooser {
 
     /// Offers a node's neighbours: the first `degree` of `labels`, and their communities' `sizes`.
     #[inline(always)]
-    pub fn offer_all(&mut self, tally: &mut Tally, labels: &[Label], sizes: &[u32], degree: usize) {
-        let mut counter = tally.counter(degree);
+    pub fn offer_all(
+        &mut self,
+        counts: &mut LabelCounts,
+        labels: &[Label],
+        sizes: &[u32],
+        degree: usize,
+    ) {
+        let mut counter = counts.counter(degree);
         for (&label, &size) in labels[..degree].iter().zip(sizes) {
             self.offer(label, counter.add(label), size);
         }

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::Label;
-use super::objective::Objective;
+use super::label_counts::LabelCounts;
 use super::proposals::Proposer;
-use super::tally::Tally;
 use crate::context::{Context, for_each_task, worker_count};
 use crate::error::Result;
 use crate::graph::{Buffer, Graph, Lists, Node, NodeSet};
 use crate::memory::{self, KIB};
+use crate::refine::Label;
+use crate::refine::objective::Objective;
 
 /// A node takes about as long to visit as this many arcs.
 const NODE_WEIGHT: u64 = 8;
@@ -21,7 +21,7 @@ pub fn weight(graph: &Graph) -> u64 {
 
 /// The sizes that shape the work. They depend on the graph alone, since they affect the result.
 #[derive(Clone, Copy, Debug)]
-pub struct Layout {
+pub struct Batching {
     /// Whether threads share a sweep. A small graph is swept by one, and searched many times at once.
     pub batched: bool,
     /// The weight of a window: the nodes whose lists are loaded together, between two checkpoints.
@@ -30,7 +30,7 @@ pub struct Layout {
     pub most_arcs: usize,
 }
 
-impl Layout {
+impl Batching {
     pub fn of(graph: &Graph) -> Self {
         Self {
             batched: weight(graph) > 1 << 20,
@@ -57,18 +57,18 @@ impl Layout {
 #[repr(align(128))]
 pub struct Worker {
     pub buffer: Buffer,
-    pub tally: Tally,
+    pub counts: LabelCounts,
     pub proposer: Proposer,
 }
 
 impl Worker {
     fn new(most_arcs: usize, tally_capacity: usize) -> Self {
-        let (tally, proposer) = (Tally::new(tally_capacity), Proposer::new(most_arcs));
-        Self { buffer: Buffer::default(), tally, proposer }
+        let (counts, proposer) = (LabelCounts::new(tally_capacity), Proposer::new(most_arcs));
+        Self { buffer: Buffer::default(), counts, proposer }
     }
 
     fn bytes_for(capacity: usize) -> u64 {
-        Tally::bytes_for(capacity) + 16 * capacity as u64 + 128 * KIB
+        LabelCounts::bytes_for(capacity) + 16 * capacity as u64 + 128 * KIB
     }
 
     /// Calls `each` with the labels of the neighbours of `nodes`, which have `arcs` in all, and
@@ -82,9 +82,9 @@ impl Worker {
         arcs: u64,
         mut each: impl FnMut(Label, u64),
     ) {
-        let Self { buffer, tally, .. } = self;
-        if tally.holds(arcs) {
-            let mut counter = tally.counter(arcs as usize);
+        let Self { buffer, counts, .. } = self;
+        if counts.holds(arcs) {
+            let mut counter = counts.counter(arcs as usize);
             for node in nodes {
                 lists.visit_neighbours(node, buffer, |piece| {
                     piece
@@ -105,15 +105,15 @@ impl Worker {
                     });
                 }
             };
-            tally.count_by_range(labels.len() as u32, feed, each);
+            counts.count_by_range(labels.len() as u32, feed, each);
         }
     }
 }
 
-pub struct Scanner<'a> {
+pub struct Workspace<'a> {
     pub graph: &'a Graph,
     pub objective: Objective,
-    pub layout: Layout,
+    pub batching: Batching,
     pub lists: Lists<'a>,
     /// The first has room for hubs, and does the work that is not shared.
     pub workers: Vec<Worker>,
@@ -127,33 +127,33 @@ pub struct Scanner<'a> {
     interruptible: bool,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> Workspace<'a> {
     /// It holds at most `memory` bytes, given 2 MiB and a byte a node.
     pub fn new(
         graph: &'a Graph,
         context: &'a Context,
         objective: Objective,
-        layout: Layout,
+        batching: Batching,
         memory: u64,
     ) -> Result<Self> {
-        let capacity = layout.most_arcs.min(2 * graph.edges() as usize);
+        let capacity = batching.most_arcs.min(2 * graph.edges() as usize);
         let hub_capacity = capacity.max(graph.nodes() as usize / 32);
         let each = Worker::bytes_for(capacity);
-        let count = if layout.batched { worker_count(memory / 4, each) } else { 1 };
+        let count = if batching.batched { worker_count(memory / 4, each) } else { 1 };
         let workers = (0..count)
             .map(|at| Worker::new(capacity, if at == 0 { hub_capacity } else { capacity }));
-        let scratch = count as u64 * each + Tally::bytes_for(hub_capacity);
+        let scratch = count as u64 * each + LabelCounts::bytes_for(hub_capacity);
         Ok(Self {
             graph,
             objective,
-            layout,
+            batching,
             lists: graph.lists(context, memory.saturating_sub(scratch))?,
             workers: workers.collect(),
             touched: NodeSet::empty(graph.nodes()),
             context,
-            window_ends: layout.windows(graph),
+            window_ends: batching.windows(graph),
             loaded: 0..0,
-            interruptible: layout.batched && !context.stop_requested(),
+            interruptible: batching.batched && !context.stop_requested(),
         })
     }
 

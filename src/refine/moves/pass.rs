@@ -8,16 +8,16 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::Label;
+use super::acceptance::Acceptance;
 use super::choice::Chooser;
-use super::communities::{ALONE, Communities};
 use super::proposals::{Move, PREFETCH_AHEAD, Proposals};
-use super::rule::Judge;
-use super::scanner::{Scanner, Worker, part_of};
+use super::workspace::{Worker, Workspace, part_of};
 use crate::context::for_each_task;
 use crate::error::Result;
 use crate::graph::{Lists, Node, NodeSet};
 use crate::memory;
+use crate::refine::Label;
+use crate::refine::communities::{ALONE, Communities};
 
 const STRIDE: u32 = 16;
 /// The order of a batch's moves depends on its tasks, so their number is fixed.
@@ -25,20 +25,20 @@ const TASKS: usize = 32;
 
 /// Sweeps the window from `first` on and returns its end. `changed` hears of each community that a
 /// node leaves or joins.
-pub fn sweep_window(
-    scanner: &mut Scanner,
+pub fn move_window(
+    workspace: &mut Workspace,
     communities: &mut Communities,
-    judge: &Judge,
+    acceptance: &Acceptance,
     first: Node,
     mut changed: impl FnMut(Label),
 ) -> Result<Node> {
-    let window = scanner.load_window(first)?;
-    if scanner.layout.batched {
-        sweep_in_batches(scanner, communities, judge, window.clone(), changed);
+    let window = workspace.load_window(first)?;
+    if workspace.batching.batched {
+        move_in_batches(workspace, communities, acceptance, window.clone(), changed);
     } else {
-        for node in window.clone().filter(|&node| judge.is_due(node)) {
+        for node in window.clone().filter(|&node| acceptance.is_due(node)) {
             if let Some(chosen) =
-                visit(&mut scanner.workers[0], &scanner.lists, communities, judge, node)
+                visit(&mut workspace.workers[0], &workspace.lists, communities, acceptance, node)
             {
                 apply(communities, chosen).into_iter().for_each(&mut changed);
             }
@@ -47,14 +47,14 @@ pub fn sweep_window(
     Ok(window.end)
 }
 
-fn sweep_in_batches(
-    scanner: &mut Scanner,
+fn move_in_batches(
+    workspace: &mut Workspace,
     communities: &mut Communities,
-    judge: &Judge,
+    acceptance: &Acceptance,
     window: Range<Node>,
     mut changed: impl FnMut(Label),
 ) {
-    let Scanner { lists, workers, touched, .. } = scanner;
+    let Workspace { lists, workers, touched, .. } = workspace;
     let mut proposals: [Mutex<Proposals>; TASKS] = Default::default();
     let mut marks = Vec::new();
     for first in window.clone().take(STRIDE as usize) {
@@ -64,7 +64,14 @@ fn sweep_in_batches(
             let mut slot = proposals[task].lock().expect("each task has its own");
             // Working in place would share a cache line with other tasks.
             let mut own = std::mem::take(&mut *slot);
-            worker.proposer.propose(nodes, lists, communities, judge, &mut worker.tally, &mut own);
+            worker.proposer.propose(
+                nodes,
+                lists,
+                communities,
+                acceptance,
+                &mut worker.counts,
+                &mut own,
+            );
             *slot = own;
         });
         let mut batch = Batch { communities, touched, marks: &mut marks };
@@ -73,7 +80,7 @@ fn sweep_in_batches(
                 proposals.get_mut().expect("the tasks have ended"),
                 &mut workers[0],
                 lists,
-                judge,
+                acceptance,
             );
         }
         for label in marks.drain(..) {
@@ -91,10 +98,16 @@ struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    fn commit(&mut self, proposals: &Proposals, worker: &mut Worker, lists: &Lists, judge: &Judge) {
+    fn commit(
+        &mut self,
+        proposals: &Proposals,
+        worker: &mut Worker,
+        lists: &Lists,
+        acceptance: &Acceptance,
+    ) {
         let Proposals { moves, hubs } = proposals;
         let mut weigh_afresh = |batch: &mut Self, node| {
-            if let Some(chosen) = visit(worker, lists, batch.communities, judge, node) {
+            if let Some(chosen) = visit(worker, lists, batch.communities, acceptance, node) {
                 batch.apply(chosen);
             }
         };
@@ -128,19 +141,19 @@ impl Batch<'_> {
     }
 }
 
-/// The node's best move, if the judge accepts it.
+/// The node's best move, if the acceptance accepts it.
 #[inline(always)]
 fn visit(
     worker: &mut Worker,
     lists: &Lists,
     communities: &Communities,
-    judge: &Judge,
+    acceptance: &Acceptance,
     node: Node,
 ) -> Option<Move> {
     let (source, draw, degree) =
-        (communities.label(node), judge.draw.at(node), lists.graph().degree(node));
+        (communities.label(node), acceptance.draw.at(node), lists.graph().degree(node));
     let size = communities.size(source);
-    let mut chooser = Chooser::new(judge.objective, source, size, draw);
+    let mut chooser = Chooser::new(acceptance.objective, source, size, draw);
     worker.count_labels(
         lists,
         &communities.labels,
@@ -151,7 +164,11 @@ fn visit(
         },
     );
     let choice = chooser.finish();
-    judge.accepts(node, degree, size, choice.gain, draw).then_some(Move { node, source, choice })
+    acceptance.accepts(node, degree, size, choice.gain, draw).then_some(Move {
+        node,
+        source,
+        choice,
+    })
 }
 
 /// Returns the two communities that changed.

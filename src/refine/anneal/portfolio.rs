@@ -3,26 +3,26 @@
 
 use std::sync::Mutex;
 
-use super::Label;
-use super::best::Best;
-use super::budget::Budget;
-use super::communities::singletons;
-use super::random::Draw;
-use super::scanner::{Scanner, weight};
+use super::allowance::Allowance;
 use super::search::Search;
 use crate::context::{Context, for_each_task};
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
+use crate::refine::Label;
+use crate::refine::communities::singletons;
+use crate::refine::crossover::Best;
+use crate::refine::moves::workspace::{Workspace, weight};
+use crate::refine::random::Draw;
 
 /// The work of one search in a round: about a twentieth of a second.
 const ROUND_WEIGHT: u64 = 1 << 24;
 const MOST_STEPS_A_ROUND: u64 = 2000;
 
-pub struct Team {
+pub struct Portfolio {
     searches: Vec<Search>,
 }
 
-impl Team {
+impl Portfolio {
     pub fn new(start: Vec<Label>, size: usize, seed: u64) -> Self {
         // Annealing keeps a start's large dense communities, right or wrong. So only the first search
         // has the start, and pooling takes the better of the two beginnings in each region.
@@ -54,35 +54,35 @@ impl Team {
     /// Goes on for a short while.
     pub fn step(
         &mut self,
-        scanners: &mut [Scanner],
-        budget: Budget,
+        workspaces: &mut [Workspace],
+        budget: Allowance,
         context: &Context,
     ) -> Result<()> {
         context.progress().set(budget.used(context, self.sweeps()));
-        let step = |search: &mut Search, scanner: &mut Scanner| {
-            search.step(scanner, budget.allowance(context, search.sweeps()))
+        let step = |search: &mut Search, workspace: &mut Workspace| {
+            search.step(workspace, budget.allowance(context, search.sweeps()))
         };
         if let [only] = &mut self.searches[..] {
-            step(only, &mut scanners[0])?;
-            only.edits(&scanners[0]).inspect(|&edits| context.report_edits(edits));
+            step(only, &mut workspaces[0])?;
+            only.edits(&workspaces[0]).inspect(|&edits| context.report_edits(edits));
             return Ok(());
         }
-        let steps = (ROUND_WEIGHT / weight(scanners[0].graph)).clamp(1, MOST_STEPS_A_ROUND);
+        let steps = (ROUND_WEIGHT / weight(workspaces[0].graph)).clamp(1, MOST_STEPS_A_ROUND);
         let tasks: Vec<_> = self.searches.iter_mut().map(Mutex::new).collect();
-        for_each_task(scanners, tasks.len(), |scanner, task| {
+        for_each_task(workspaces, tasks.len(), |workspace, task| {
             let mut search = tasks[task].lock().expect("each task has its own");
             (0..steps)
-                .try_for_each(|_| step(&mut search, scanner))
+                .try_for_each(|_| step(&mut search, workspace))
                 .unwrap_or_else(|error| error.raise());
         });
-        self.pool(&mut scanners[0])?;
-        context.report_edits(self.searches[0].best.edits(&scanners[0]));
+        self.pool(&mut workspaces[0])?;
+        context.report_edits(self.searches[0].best.edits(&workspaces[0]));
         Ok(())
     }
 
-    fn pool(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let (leader, others) = self.searches.split_first_mut().expect("a team is never empty");
-        others.iter().try_for_each(|other| leader.best.combine(scanner, &other.best.labels))?;
+    fn pool(&mut self, workspace: &mut Workspace) -> Result<()> {
+        let (leader, others) = self.searches.split_first_mut().expect("a portfolio is never empty");
+        others.iter().try_for_each(|other| leader.best.cross(workspace, &other.best.labels))?;
         others.iter_mut().for_each(|other| other.best.clone_from(&leader.best));
         Ok(())
     }
@@ -92,7 +92,7 @@ impl Team {
         self.searches.iter().try_for_each(|search| search.write(writer))
     }
 
-    /// Under a time limit the team may have had more room than now. All have the same best.
+    /// Under a time limit the portfolio may have had more room than now. All have the same best.
     pub fn read(reader: &mut Reader, largest: usize) -> Result<Self> {
         let size = reader.get::<u64>()?.min(largest as u64);
         Ok(Self { searches: (0..size).map(|_| Search::read(reader)).collect::<Result<_>>()? })

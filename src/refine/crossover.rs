@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use super::Label;
 use super::communities::{inner_pairs, singletons};
-use super::forest::Forest;
-use super::scanner::Scanner;
+use super::moves::workspace::Workspace;
+use super::union_find::UnionFind;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::NodeSet;
@@ -30,24 +30,26 @@ impl Best {
         Self { labels: singletons(nodes), saving: 0 }
     }
 
-    pub fn edits(&self, scanner: &Scanner) -> u64 {
-        scanner.objective.edits(scanner.graph.edges(), self.saving, || inner_pairs(&self.labels))
+    pub fn edits(&self, workspace: &Workspace) -> u64 {
+        workspace
+            .objective
+            .edits(workspace.graph.edges(), self.saving, || inner_pairs(&self.labels))
     }
 
     /// Whether the graph is a union of cliques, and these are they.
-    pub fn is_flawless(&self, scanner: &Scanner) -> bool {
-        self.saving == scanner.graph.edges() as i64 * scanner.objective.joining(1, 1)
+    pub fn is_flawless(&self, workspace: &Workspace) -> bool {
+        self.saving == workspace.graph.edges() as i64 * workspace.objective.joining(1, 1)
     }
 
     /// Takes `other`, also labelled by first members, in each region where it is no worse. A stop
     /// leaves everything as it was.
-    pub fn combine(&mut self, scanner: &mut Scanner, other: &[Label]) -> Result<()> {
-        let (own, objective) = (&self.labels[..], scanner.objective);
+    pub fn cross(&mut self, workspace: &mut Workspace, other: &[Label]) -> Result<()> {
+        let (own, objective) = (&self.labels[..], workspace.objective);
         let (regions, count) = regions(own, other);
         let mut gains = vec![0i64; count];
         let mut seen = memory::zeroed::<u32>(own.len());
         for (labels, cost) in [(own, objective.pair), (other, -objective.pair)] {
-            scanner.check_stop()?;
+            workspace.check_stop()?;
             seen.fill(0);
             for (&label, &region) in labels.iter().zip(&regions) {
                 if let Some(gain) = gains.get_mut(region as usize) {
@@ -60,7 +62,7 @@ impl Best {
         drop(seen);
         let gains: Vec<_> = gains.into_iter().map(AtomicI64::new).collect();
         // Each edge is counted at its later end, which is not the first member of its community.
-        scanner.for_each_list(
+        workspace.for_each_list(
             |node| {
                 let at = node as usize;
                 (regions[at] != SHARED) & ((own[at] != node) | (other[at] != node))
@@ -98,13 +100,13 @@ impl Best {
 
 /// Each node's region, and their number. That is at most half the nodes, as [`SHARED`] is not counted.
 fn regions(own: &[Label], other: &[Label]) -> (Vec<u32>, usize) {
-    let mut forest = Forest::new(own.len() as u32);
+    let mut sets = UnionFind::new(own.len() as u32);
     let mut differing = NodeSet::empty(own.len() as u32);
     for (&own, &other) in own.iter().zip(other).filter(|(own, other)| own != other) {
-        forest.join(own, other);
+        sets.join(own, other);
         differing.insert(own.min(other));
     }
-    let (mut regions, mut count) = (forest.into_roots(), 0);
+    let (mut regions, mut count) = (sets.into_roots(), 0);
     for (node, &label) in own.iter().enumerate() {
         let earlier = label.min(regions[node]) as usize;
         regions[node] = if earlier < node {

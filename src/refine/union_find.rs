@@ -4,11 +4,11 @@ use super::communities::singletons;
 use crate::graph::Node;
 
 /// No parent is greater than its child.
-pub struct Forest {
+pub struct UnionFind {
     parents: Vec<Node>,
 }
 
-impl Forest {
+impl UnionFind {
     pub fn new(nodes: u32) -> Self {
         Self { parents: singletons(nodes) }
     }

@@ -3,15 +3,15 @@
 //! The time goes to cache misses and mispredicted branches. So nodes are taken in groups of like
 //! degree, and their neighbours' labels and sizes are looked up in a long loop of their own.
 
-use super::Label;
+use super::acceptance::Acceptance;
 use super::choice::{Choice, Chooser};
 #[cfg(target_arch = "x86_64")]
 use super::choice_avx2;
-use super::communities::{ALONE, Communities};
-use super::rule::Judge;
-use super::tally::Tally;
+use super::label_counts::LabelCounts;
 use crate::graph::{Lists, Node, Spare};
 use crate::memory;
+use crate::refine::Label;
+use crate::refine::communities::{ALONE, Communities};
 
 const GATHERED_ARCS: usize = 1024;
 /// Entries after the last list that belong to no community, for the vector code.
@@ -55,26 +55,26 @@ impl Proposer {
         Self { most_arcs, due, by_class, nodes, sizes: labels.clone(), labels, spare }
     }
 
-    /// Replaces `out` with the moves that the judge accepts.
+    /// Replaces `out` with the moves that the acceptance accepts.
     pub fn propose(
         &mut self,
         nodes: impl ExactSizeIterator<Item = Node>,
         lists: &Lists,
         communities: &Communities,
-        judge: &Judge,
-        tally: &mut Tally,
+        acceptance: &Acceptance,
+        counts: &mut LabelCounts,
         out: &mut Proposals,
     ) {
         out.moves.clear();
         out.hubs.clear();
-        self.select(nodes, lists, judge, &mut out.hubs);
+        self.select(nodes, lists, acceptance, &mut out.hubs);
         let mut next = 0;
         while next < self.nodes.len() {
             let nodes = next..self.gather(next, lists, communities);
             next = nodes.end;
             let gathered =
                 Gathered { nodes: &self.nodes[nodes], labels: &self.labels, sizes: &self.sizes };
-            gathered.weigh(judge, tally, &mut out.moves);
+            gathered.weigh(acceptance, counts, &mut out.moves);
         }
     }
 
@@ -82,14 +82,14 @@ impl Proposer {
         &mut self,
         nodes: impl ExactSizeIterator<Item = Node>,
         lists: &Lists,
-        judge: &Judge,
+        acceptance: &Acceptance,
         hubs: &mut Vec<Node>,
     ) {
         let (graph, mut count) = (lists.graph(), 0);
         self.due.resize(nodes.len(), 0);
         for node in nodes {
             self.due[count] = node;
-            count += usize::from(judge.is_due(node));
+            count += usize::from(acceptance.is_due(node));
         }
         let due = &self.due[..count];
         due.iter().for_each(|&node| graph.prefetch(node));
@@ -156,25 +156,25 @@ struct Gathered<'a> {
 }
 
 impl Gathered<'_> {
-    fn weigh(self, judge: &Judge, tally: &mut Tally, moves: &mut Vec<Move>) {
+    fn weigh(self, acceptance: &Acceptance, counts: &mut LabelCounts, moves: &mut Vec<Move>) {
         #[cfg(target_arch = "x86_64")]
-        if choice_avx2::applies(judge.objective) {
+        if choice_avx2::applies(acceptance.objective) {
             // SAFETY: the processor has AVX2.
-            return unsafe { self.weigh_avx2(judge, tally, moves) };
+            return unsafe { self.weigh_avx2(acceptance, counts, moves) };
         }
-        self.weigh_by(judge, moves, |chooser, labels, sizes, degree| {
-            chooser.offer_all(tally, labels, sizes, degree)
+        self.weigh_by(acceptance, moves, |chooser, labels, sizes, degree| {
+            chooser.offer_all(counts, labels, sizes, degree)
         });
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn weigh_avx2(self, judge: &Judge, tally: &mut Tally, moves: &mut Vec<Move>) {
-        self.weigh_by(judge, moves, |chooser, labels, sizes, degree| {
+    fn weigh_avx2(self, acceptance: &Acceptance, counts: &mut LabelCounts, moves: &mut Vec<Move>) {
+        self.weigh_by(acceptance, moves, |chooser, labels, sizes, degree| {
             if degree <= choice_avx2::MOST_NEIGHBOURS {
                 choice_avx2::offer_all(chooser, labels, sizes, degree);
             } else {
-                chooser.offer_all(tally, labels, sizes, degree);
+                chooser.offer_all(counts, labels, sizes, degree);
             }
         });
     }
@@ -182,19 +182,19 @@ impl Gathered<'_> {
     #[inline(always)]
     fn weigh_by(
         self,
-        judge: &Judge,
+        acceptance: &Acceptance,
         moves: &mut Vec<Move>,
         mut offer_all: impl FnMut(&mut Chooser, &[Label], &[u32], usize),
     ) {
         let mut at = 0;
         for &(node, degree) in self.nodes {
-            let (source, size, draw) = (self.labels[at], self.sizes[at], judge.draw.at(node));
-            let mut chooser = Chooser::new(judge.objective, source, size, draw);
+            let (source, size, draw) = (self.labels[at], self.sizes[at], acceptance.draw.at(node));
+            let mut chooser = Chooser::new(acceptance.objective, source, size, draw);
             offer_all(&mut chooser, &self.labels[at + 1..], &self.sizes[at + 1..], degree as usize);
             at += 1 + degree as usize;
             let choice = chooser.finish();
-            let kept =
-                moves.len() + usize::from(judge.accepts(node, degree, size, choice.gain, draw));
+            let kept = moves.len()
+                + usize::from(acceptance.accepts(node, degree, size, choice.gain, draw));
             moves.push(Move { node, source, choice });
             moves.truncate(kept);
         }

@@ -3,25 +3,25 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::Label;
-use super::communities::Communities;
-use super::objective::Objective;
-use super::scanner::{Scanner, Worker};
 use crate::error::Result;
 use crate::graph::{Lists, Node, NodeSet};
 use crate::memory;
+use crate::refine::Label;
+use crate::refine::communities::Communities;
+use crate::refine::moves::workspace::{Worker, Workspace};
+use crate::refine::objective::Objective;
 
 const END: Node = Node::MAX;
 /// Communities between two looks at the clock.
 const LABELS_A_STEP: u32 = 1 << 15;
 
 /// The members of some communities, as linked lists.
-pub struct Members {
+pub struct MemberChains {
     first: Vec<Node>,
     next: Vec<Node>,
 }
 
-impl Members {
+impl MemberChains {
     /// Communities that are not `chosen` appear empty.
     pub fn of(communities: &Communities, chosen: impl Fn(Label) -> bool) -> Self {
         let nodes = communities.labels.len();
@@ -79,22 +79,23 @@ impl Members {
 
 /// Finds on all threads which `candidates` may gain by a merge, given that no single move gains.
 pub fn screen(
-    scanner: &mut Scanner,
+    workspace: &mut Workspace,
     communities: &Communities,
     candidates: &NodeSet,
 ) -> Result<NodeSet> {
-    let members =
-        Members::of(communities, |label| candidates.contains(label) && communities.size(label) > 1);
+    let members = MemberChains::of(communities, |label| {
+        candidates.contains(label) && communities.size(label) > 1
+    });
     let found = Mutex::new(NodeSet::empty(communities.nodes()));
-    let (objective, most_arcs) = (scanner.objective, scanner.layout.most_arcs as u64);
+    let (objective, most_arcs) = (workspace.objective, workspace.batching.most_arcs as u64);
     let mut next = 0;
     while next < communities.nodes() {
-        let loaded = scanner.load_groups(next, |label| members.iter(label))?;
+        let loaded = workspace.load_groups(next, |label| members.iter(label))?;
         while next < loaded.end {
-            scanner.check_stop()?;
+            workspace.check_stop()?;
             let labels = step_of(next..loaded.end);
             next = labels.end;
-            scanner.share(labels, |worker, lists, label| {
+            workspace.share(labels, |worker, lists, label| {
                 let arcs = members.arcs(lists, label);
                 if arcs > most_arcs
                     || arcs > 0
@@ -117,20 +118,20 @@ fn step_of(labels: Range<Label>) -> Range<Label> {
 /// Takes some communities by label and merges each into the one that gains most. It can be dropped
 /// and made anew between steps.
 pub struct MergePass {
-    members: Members,
+    members: MemberChains,
     loaded_end: Label,
 }
 
 impl MergePass {
     pub fn new(communities: &Communities, chosen: impl Fn(Label) -> bool) -> Self {
-        Self { members: Members::of(communities, chosen), loaded_end: 0 }
+        Self { members: MemberChains::of(communities, chosen), loaded_end: 0 }
     }
 
     /// Goes on from label `first` and returns where it stopped. `chosen` is as for [`new`](Self::new),
     /// and `merged` hears of each community that absorbs another.
     pub fn step(
         &mut self,
-        scanner: &mut Scanner,
+        workspace: &mut Workspace,
         communities: &mut Communities,
         first: Label,
         chosen: impl Fn(Label) -> bool,
@@ -138,10 +139,10 @@ impl MergePass {
     ) -> Result<Label> {
         let members = &mut self.members;
         if first >= self.loaded_end {
-            self.loaded_end = scanner.load_groups(first, |label| members.iter(label))?.end;
+            self.loaded_end = workspace.load_groups(first, |label| members.iter(label))?.end;
         }
         let labels = step_of(first..self.loaded_end);
-        let Scanner { objective, ref lists, ref mut workers, .. } = *scanner;
+        let Workspace { objective, ref lists, ref mut workers, .. } = *workspace;
         for label in labels.clone() {
             if members.first[label as usize] != END
                 && let Some((target, gain)) =

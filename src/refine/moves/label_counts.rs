@@ -1,24 +1,24 @@
 //! Counts how often each label occurs among some neighbours, in bounded memory.
 
-use super::Label;
+use crate::refine::Label;
 
 /// Small enough for the first-level cache, and sparse enough that few labels collide.
 const FEWEST_SLOTS: usize = 2048;
 
 /// A hash table that is never cleared: a slot holds a label above a count, and counts start from a
 /// base that rises with each use, so that older slots read as empty.
-pub struct Tally {
+pub struct LabelCounts {
     slots: Vec<u64>,
     base: u32,
 }
 
-/// One use of a [`Tally`].
+/// One use of a [`LabelCounts`].
 pub struct Counter<'a> {
     slots: &'a mut [u64],
     base: u32,
 }
 
-impl Tally {
+impl LabelCounts {
     pub fn new(capacity: usize) -> Self {
         Self { slots: vec![0; Self::slots_for(capacity)], base: 0 }
     }
@@ -35,7 +35,7 @@ impl Tally {
         2 * items <= self.slots.len() as u64
     }
 
-    /// Starts to count at most `items` labels, a number that the tally [holds](Self::holds).
+    /// Starts to count at most `items` labels, a number that the counts [holds](Self::holds).
     #[inline(always)]
     pub fn counter(&mut self, items: usize) -> Counter<'_> {
         if self.base.checked_add(items as u32).is_none() {
@@ -117,15 +117,15 @@ mod tests {
             uses in prop::collection::vec(prop::collection::vec(0..5000u32, 0..=1024), 1..8),
             by_range: u8,
         ) {
-            let mut tally = Tally { base: u32::MAX - 1500, ..Tally::new(1024) };
+            let mut counts = LabelCounts { base: u32::MAX - 1500, ..LabelCounts::new(1024) };
             for (at, labels) in uses.iter().enumerate() {
                 let (mut expected, mut found) = (BTreeMap::new(), BTreeMap::new());
                 labels.iter().for_each(|&label| *expected.entry(label).or_insert(0) += 1);
                 if by_range >> at & 1 == 1 {
                     let note = |label, count| assert_eq!(found.insert(label, count), None);
-                    tally.count_by_range(5000, |add| labels.iter().copied().for_each(add), note);
+                    counts.count_by_range(5000, |add| labels.iter().copied().for_each(add), note);
                 } else {
-                    let mut counter = tally.counter(labels.len());
+                    let mut counter = counts.counter(labels.len());
                     found.extend(labels.iter().map(|&label| (label, counter.add(label))));
                 }
                 prop_assert_eq!(found, expected);

@@ -5,9 +5,9 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::Label;
 use super::choice::{Chooser, TIE_BITS, TIE_MULTIPLIER};
-use super::objective::Objective;
+use crate::refine::Label;
+use crate::refine::objective::Objective;
 
 /// Beyond this the hash table is faster.
 pub const MOST_NEIGHBOURS: usize = 64;
@@ -99,8 +99,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::refine::moves::label_counts::LabelCounts;
     use crate::refine::random::Draw;
-    use crate::refine::tally::Tally;
     use crate::testing::seeded;
 
     proptest! {
@@ -124,7 +124,7 @@ mod tests {
             let mut portable = vector;
             // SAFETY: the processor has AVX2.
             unsafe { offer_all(&mut vector, &labels, &sizes, degree) };
-            portable.offer_all(&mut Tally::new(degree), &labels, &sizes, degree);
+            portable.offer_all(&mut LabelCounts::new(degree), &labels, &sizes, degree);
             prop_assert_eq!(vector.finish(), portable.finish());
         }
     }

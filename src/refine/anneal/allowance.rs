@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::Params;
-use super::scanner::weight;
 use crate::context::Context;
 use crate::graph::Graph;
+use crate::refine::Params;
+use crate::refine::moves::workspace::weight;
 
 /// At effort 1, a small graph gets some tenths of a second, unless it is tiny.
 const LEAST_WEIGHT: f64 = 8e7;
@@ -14,13 +14,13 @@ const MOST_SWEEPS: f64 = 10_000.0;
 const FINISHING_SWEEPS: f64 = 8.0;
 
 #[derive(Clone, Copy)]
-pub enum Budget {
+pub enum Allowance {
     /// For each search.
     Sweeps(u64),
     Time(Duration),
 }
 
-impl Budget {
+impl Allowance {
     pub fn new(graph: &Graph, params: &Params) -> Self {
         if let Some(limit) = params.time_limit {
             return Self::Time(limit);

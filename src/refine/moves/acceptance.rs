@@ -3,11 +3,11 @@
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::objective::Objective;
-use super::random::Draw;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::Node;
+use crate::refine::objective::Objective;
+use crate::refine::random::Draw;
 
 /// About the odds of declining a move that loses nothing. Without it, neighbours can dodge each
 /// other's gains for ever.
@@ -54,7 +54,7 @@ pub enum Rule {
 }
 
 /// One sweep's rule, with what it needs to decide.
-pub struct Judge<'a> {
+pub struct Acceptance<'a> {
     pub objective: Objective,
     pub draw: Draw,
     rule: Rule,
@@ -62,7 +62,7 @@ pub struct Judge<'a> {
     edits_per_saving: f32,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Acceptance<'a> {
     pub fn new(objective: Objective, rule: Rule, draw: Draw, rests: &'a Rests) -> Self {
         Self { objective, draw, rule, rests, edits_per_saving: 2.0 / objective.edge as f32 }
     }

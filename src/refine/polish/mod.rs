@@ -2,20 +2,22 @@
 //!
 //! After one full pass of each kind, only what lies at a changed community is looked at again.
 
+pub mod merges;
+
 use serde::{Deserialize, Serialize};
 
-use super::Label;
-use super::best::Best;
-use super::communities::{ALONE, Communities, full_set, inner_pairs};
-use super::forest::Forest;
-use super::merges::{MergePass, screen};
-use super::random::Draw;
-use super::rule::{Judge, Rests, Rule};
-use super::scanner::Scanner;
-use super::sweep::sweep_window;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};
+use crate::refine::Label;
+use crate::refine::communities::{ALONE, Communities, full_set, inner_pairs};
+use crate::refine::crossover::Best;
+use crate::refine::moves::acceptance::{Acceptance, Rests, Rule};
+use crate::refine::moves::pass::move_window;
+use crate::refine::moves::workspace::Workspace;
+use crate::refine::random::Draw;
+use crate::refine::union_find::UnionFind;
+use merges::{MergePass, screen};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Phase {
@@ -57,23 +59,24 @@ impl Polish {
         self.phase == Phase::Done
     }
 
-    pub fn edits(&self, scanner: &Scanner) -> u64 {
+    pub fn edits(&self, workspace: &Workspace) -> u64 {
         let Communities { labels, gained, .. } = &self.communities;
-        scanner.objective.edits(scanner.graph.edges(), *gained, || inner_pairs(labels))
+        workspace.objective.edits(workspace.graph.edges(), *gained, || inner_pairs(labels))
     }
 
     pub fn into_labels(self) -> Vec<Label> {
         self.communities.labels
     }
 
-    pub fn step(&mut self, scanner: &mut Scanner) -> Result<()> {
+    pub fn step(&mut self, workspace: &mut Workspace) -> Result<()> {
         let Self { communities, rests, changed, unmerged, merges, .. } = self;
         let nodes = communities.nodes();
         let is_quiet = |changed: &NodeSet| changed.iter().next().is_none();
         self.phase = match self.phase {
             Phase::Move { next } if next < nodes => {
-                let judge = Judge::new(scanner.objective, Rule::Descend, Draw::default(), rests);
-                let next = sweep_window(scanner, communities, &judge, next, |label| {
+                let acceptance =
+                    Acceptance::new(workspace.objective, Rule::Descend, Draw::default(), rests);
+                let next = move_window(workspace, communities, &acceptance, next, |label| {
                     changed.insert(label)
                 })?;
                 Phase::Move { next }
@@ -81,7 +84,7 @@ impl Polish {
             Phase::Move { .. } if is_quiet(changed) => Phase::Screen,
             Phase::Move { .. } => Phase::Wake,
             Phase::Wake => {
-                scanner.for_each_list(
+                workspace.for_each_list(
                     |node| {
                         let woken = changed.contains(communities.label(node));
                         if woken {
@@ -96,14 +99,14 @@ impl Polish {
                 Phase::Move { next: 0 }
             }
             Phase::Screen => {
-                *unmerged = screen(scanner, communities, unmerged)?;
+                *unmerged = screen(workspace, communities, unmerged)?;
                 Phase::Merge { next: unmerged.iter().next().unwrap_or(nodes) }
             }
             Phase::Merge { next } if next < nodes => {
                 let chosen = |label| unmerged.contains(label);
                 let pass = merges.get_or_insert_with(|| MergePass::new(communities, chosen));
                 let merged = |label| changed.insert(label);
-                Phase::Merge { next: pass.step(scanner, communities, next, chosen, merged)? }
+                Phase::Merge { next: pass.step(workspace, communities, next, chosen, merged)? }
             }
             Phase::Merge { .. } => {
                 *merges = None;
@@ -112,8 +115,8 @@ impl Polish {
             }
             Phase::Split => {
                 // Otherwise a node of the smallest piece would have gained by leaving.
-                if !scanner.objective.demands_half_density() {
-                    split(scanner, communities, changed)?;
+                if !workspace.objective.demands_half_density() {
+                    split(workspace, communities, changed)?;
                 }
                 if is_quiet(changed) { Phase::Done } else { Phase::Wake }
             }
@@ -144,20 +147,20 @@ impl Polish {
 
 /// Cuts each community into its connected pieces.
 fn split(
-    scanner: &mut Scanner,
+    workspace: &mut Workspace,
     communities: &mut Communities,
     changed: &mut NodeSet,
 ) -> Result<()> {
-    let (mut forest, mut next) = (Forest::new(communities.nodes()), 0);
+    let (mut sets, mut next) = (UnionFind::new(communities.nodes()), 0);
     while next < communities.nodes() {
-        scanner.check_stop()?;
-        let window = scanner.load_window(next)?;
+        workspace.check_stop()?;
+        let window = workspace.load_window(next)?;
         next = window.end;
         for node in window {
-            scanner.lists.visit_neighbours(node, &mut scanner.workers[0].buffer, |piece| {
+            workspace.lists.visit_neighbours(node, &mut workspace.workers[0].buffer, |piece| {
                 for &neighbour in piece.iter().take_while(|&&neighbour| neighbour < node) {
                     if communities.label(neighbour) == communities.label(node) {
-                        forest.join(node, neighbour);
+                        sets.join(node, neighbour);
                     }
                 }
             });
@@ -165,7 +168,7 @@ fn split(
     }
     // The piece with a community's first member keeps its label.
     let mut kept = NodeSet::empty(communities.nodes());
-    for (node, root) in (0..).zip(forest.into_roots()) {
+    for (node, root) in (0..).zip(sets.into_roots()) {
         let source = communities.label(node);
         let target =
             if root == node && kept.contains(source) { ALONE } else { communities.label(root) };
@@ -176,7 +179,7 @@ fn split(
             let joined = communities.size(target) - 1;
             // Once the whole piece has moved, the same edges are inside communities as before.
             communities.gained +=
-                scanner.objective.pair * (i64::from(left_behind) - i64::from(joined));
+                workspace.objective.pair * (i64::from(left_behind) - i64::from(joined));
             changed.insert(source);
             changed.insert(target);
         }

@@ -2,17 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Label;
-use super::best::Best;
-use super::communities::{Communities, inner_pairs, label_by_first_member};
 use super::cycle::Cycle;
-use super::random::Draw;
-use super::rule::Rests;
-use super::scanner::Scanner;
-use super::sweep::sweep_window;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::Node;
+use crate::refine::Label;
+use crate::refine::communities::{Communities, inner_pairs, label_by_first_member};
+use crate::refine::crossover::Best;
+use crate::refine::moves::acceptance::Rests;
+use crate::refine::moves::pass::move_window;
+use crate::refine::moves::workspace::Workspace;
+use crate::refine::random::Draw;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 enum Phase {
@@ -73,25 +73,27 @@ impl Search {
     }
 
     /// The edits of the best partition so far, at the moments when that may have changed.
-    pub fn edits(&self, scanner: &Scanner) -> Option<u64> {
+    pub fn edits(&self, workspace: &Workspace) -> Option<u64> {
         let Communities { labels, gained, .. } = &self.communities;
         match self.at.phase {
             Phase::Anneal { next: 0, .. } if self.at.cycles == 1 && *gained > self.best.saving => {
                 Some(
-                    scanner.objective.edits(scanner.graph.edges(), *gained, || inner_pairs(labels)),
+                    workspace
+                        .objective
+                        .edits(workspace.graph.edges(), *gained, || inner_pairs(labels)),
                 )
             }
-            Phase::Begin | Phase::Done => Some(self.best.edits(scanner)),
+            Phase::Begin | Phase::Done => Some(self.best.edits(workspace)),
             _ => None,
         }
     }
 
     /// `allowance` is the number of whole sweeps that can still be afforded.
-    pub fn step(&mut self, scanner: &mut Scanner, allowance: f64) -> Result<()> {
-        let nodes = scanner.graph.nodes();
+    pub fn step(&mut self, workspace: &mut Workspace, allowance: f64) -> Result<()> {
+        let nodes = workspace.graph.nodes();
         let anneal = |cycle: Cycle| Phase::Anneal { cycle, done: 0.0, left: cycle.sweeps, next: 0 };
         self.at.phase = match self.at.phase {
-            Phase::Begin if allowance < 1.0 || self.best.is_flawless(scanner) => Phase::Done,
+            Phase::Begin if allowance < 1.0 || self.best.is_flawless(workspace) => Phase::Done,
             Phase::Begin => {
                 let draw = self.at.draw.at(self.at.cycles);
                 let first = self.at.cycles == 0;
@@ -100,17 +102,21 @@ impl Search {
                 self.communities = cycle.start_from(&self.best.labels);
                 self.communities.gained = self.best.saving;
                 self.rests = Rests::none(nodes);
-                if cycle.shakes_by_node() { Phase::Shake { cycle, next: 0 } } else { anneal(cycle) }
+                if cycle.perturbs_by_node() {
+                    Phase::Shake { cycle, next: 0 }
+                } else {
+                    anneal(cycle)
+                }
             }
             Phase::Shake { cycle, next } => {
-                let next = cycle.shake_window(scanner, &mut self.communities, next)?;
+                let next = cycle.perturb_window(workspace, &mut self.communities, next)?;
                 if next < nodes { Phase::Shake { cycle, next } } else { anneal(cycle) }
             }
             Phase::Anneal { left, .. } if left == 0 || allowance < 1.0 => self.end_cycle(),
             Phase::Anneal { cycle, done, left, next } => {
                 let left = left.min(allowance as u32);
-                let judge = cycle.judge(scanner, &self.rests, done, left);
-                let next = sweep_window(scanner, &mut self.communities, &judge, next, drop)?;
+                let acceptance = cycle.acceptance(workspace, &self.rests, done, left);
+                let next = move_window(workspace, &mut self.communities, &acceptance, next, drop)?;
                 if next < nodes {
                     Phase::Anneal { cycle, done, left, next }
                 } else {
@@ -120,7 +126,7 @@ impl Search {
                 }
             }
             Phase::Combine => {
-                self.best.combine(scanner, &self.communities.labels)?;
+                self.best.cross(workspace, &self.communities.labels)?;
                 self.communities = Communities::default();
                 Phase::Begin
             }

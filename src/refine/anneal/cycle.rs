@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Label;
-use super::communities::{ALONE, Communities};
-use super::random::Draw;
-use super::rule::{Judge, Rests, Rule};
-use super::scanner::Scanner;
 use crate::error::Result;
 use crate::graph::Node;
 use crate::memory;
+use crate::refine::Label;
+use crate::refine::communities::{ALONE, Communities};
+use crate::refine::moves::acceptance::{Acceptance, Rests, Rule};
+use crate::refine::moves::workspace::Workspace;
+use crate::refine::random::Draw;
 
 /// Temperatures are in edits.
 const FIRST_TEMPERATURE: f32 = 0.45;
@@ -19,10 +19,10 @@ const LAST_TEMPERATURE: f32 = 0.01;
 /// Beyond this, many short cycles gain more than one long one.
 const FIRST_SWEEPS: Range<f64> = 30.0..100.0;
 const LONGEST_REST: u32 = 8;
-const SHAKES: [Shake; 4] = [Shake::Nothing, Shake::Dissolve, Shake::Found, Shake::Annex];
+const PERTURBATIONS: [Shake; 4] = [Shake::Nothing, Shake::Dissolve, Shake::Found, Shake::Annex];
 /// Which of a cycle's draws serve what. Low numbers serve the sweeps.
 const SETTINGS: u64 = 1 << 32;
-const SHAKING: u64 = 2 << 32;
+const PERTURBING: u64 = 2 << 32;
 
 /// A change to whole groups, which single moves would not make.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -58,7 +58,7 @@ impl Cycle {
     /// No one setting suits all graphs, or all parts of one, so each cycle draws its own.
     pub fn random(draw: Draw) -> Self {
         let [shake, rate, sweeps, hot] = [0u32, 1, 2, 3].map(|at| draw.at(SETTINGS).at(at));
-        let shake = SHAKES[shake.below(SHAKES.len() as u32) as usize];
+        let shake = PERTURBATIONS[shake.below(PERTURBATIONS.len() as u32) as usize];
         let temperatures = if shake == Shake::Nothing { 0.25..2.0 } else { 0.15..0.5 };
         Self {
             draw,
@@ -69,17 +69,17 @@ impl Cycle {
         }
     }
 
-    /// The judge for the cycle's next sweep, when this share of it is `done` and `left` sweeps remain.
-    pub fn judge<'a>(
+    /// The acceptance for the cycle's next sweep, when this share of it is `done` and `left` sweeps remain.
+    pub fn acceptance<'a>(
         &self,
-        scanner: &Scanner,
+        workspace: &Workspace,
         rests: &'a Rests,
         done: f32,
         left: u32,
-    ) -> Judge<'a> {
+    ) -> Acceptance<'a> {
         let temperature = self.hot + (LAST_TEMPERATURE - self.hot) * done;
         let rule = Rule::Anneal { temperature, longest_rest: left.min(LONGEST_REST) as u8 };
-        Judge::new(scanner.objective, rule, self.draw.at(left), rests)
+        Acceptance::new(workspace.objective, rule, self.draw.at(left), rests)
     }
 
     /// The partition to anneal, from one that is labelled by first members.
@@ -87,7 +87,7 @@ impl Cycle {
         let mut labels = memory::zeroed(best.len());
         labels.copy_from_slice(best);
         if self.shake == Shake::Dissolve {
-            let draw = self.draw.at(SHAKING);
+            let draw = self.draw.at(PERTURBING);
             for (label, node) in labels.iter_mut().zip(0..) {
                 *label = if draw.at(*label).unit() < self.rate { node } else { *label };
             }
@@ -95,20 +95,20 @@ impl Cycle {
         Communities::new(labels)
     }
 
-    pub fn shakes_by_node(&self) -> bool {
+    pub fn perturbs_by_node(&self) -> bool {
         matches!(self.shake, Shake::Found | Shake::Annex)
     }
 
     /// Shakes around some nodes of the window from `first` on, and returns its end.
-    pub fn shake_window(
+    pub fn perturb_window(
         &self,
-        scanner: &mut Scanner,
+        workspace: &mut Workspace,
         communities: &mut Communities,
         first: Node,
     ) -> Result<Node> {
-        let window = scanner.load_window(first)?;
-        let Scanner { graph, ref lists, ref mut workers, .. } = *scanner;
-        let (buffer, draws) = (&mut workers[0].buffer, self.draw.at(SHAKING));
+        let window = workspace.load_window(first)?;
+        let Workspace { graph, ref lists, ref mut workers, .. } = *workspace;
+        let (buffer, draws) = (&mut workers[0].buffer, self.draw.at(PERTURBING));
         for node in window.clone() {
             let (draw, degree) = (draws.at(node), graph.degree(node));
             let size = communities.size(communities.label(node));
