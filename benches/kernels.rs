@@ -10,6 +10,8 @@ mod avx2;
 mod codec;
 #[path = "../src/graph/intersect.rs"]
 mod intersect;
+#[path = "../src/graph/weights.rs"]
+mod weights;
 
 use std::hint::black_box;
 use std::time::Instant;

@@ -167,3 +167,28 @@ fn lists_that_are_not_loaded_are_read_together_in_rising_order() {
     });
     assert_eq!(counts["single_reads"], 3);
 }
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn weights_of_any_width_and_sign_come_back_beside_their_neighbours(
+        hub in prop::collection::btree_map(1..6000u32, any::<i64>(), 0..3000),
+        bits in 1..40u32,
+    ) {
+        let hub: std::collections::BTreeMap<_, _> = hub.into_iter().map(|(v, w)| (v, w >> (64 - bits))).collect();
+        let graph = Graph::from_weighted_edges(6000, hub.iter().map(|(&v, &w)| (v, 0, w)), 1.0);
+        prop_assert_eq!(graph.weights().unwrap().total, hub.values().sum::<super::Weight>());
+        let arcs_of = |node| run_stage(0, |context| {
+            let (lists, mut arcs) = (graph.lists(context, 0)?, std::collections::BTreeMap::new());
+            lists.visit_arcs(node, &mut Buffer::default(), |neighbours, weights| {
+                arcs.extend(neighbours.iter().copied().zip(weights.iter().copied()));
+            });
+            Ok(arcs)
+        });
+        prop_assert_eq!(&arcs_of(0), &hub);
+        for node in [1, 2, 3000, 5999] {
+            prop_assert_eq!(arcs_of(node), hub.get(&node).map(|&w| (0, w)).into_iter().collect());
+        }
+    }
+}
