@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| fastfp::fuzzing::read_graph(bytes, Some("edges")));
+use fastfp::fuzzing::{Format, read_graph};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| read_graph(bytes, Some(Format::Edges)));

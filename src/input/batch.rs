@@ -2,9 +2,10 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::notes::Counts;
+use super::id::decimal;
+use super::notes::{Counts, Oddity};
 use super::text::CHUNK_BYTES;
-use super::{Id, Sink};
+use super::{Id, Sink, weight};
 use crate::error::Result;
 
 /// A reader that parses as it goes. It must cut the same batches each time, for resuming.
@@ -55,6 +56,24 @@ impl Batch {
                 Record::Nodes(ids) => sink.nodes(ids.clone()),
             }
         }
+    }
+
+    /// An edge with the text of its format's own weight, which is delivered only if `wanted`.
+    pub fn edge_with(
+        &mut self,
+        [from, to]: [Id; 2],
+        value: &str,
+        wanted: bool,
+        line: u64,
+    ) -> Result<(), String> {
+        if !wanted && let Some(weight) = decimal(value) {
+            self.counts.note_weight(weight, line);
+            if weight != 1.0 {
+                self.counts.note(Oddity::UnusedWeight, line);
+            }
+        }
+        self.push_edge(from, to, wanted.then(|| weight::parse(value)).transpose()?);
+        Ok(())
     }
 
     fn keep_text(&mut self, text: &str) -> Range<u32> {

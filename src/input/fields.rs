@@ -210,7 +210,7 @@ impl<'a> Iterator for Fields<'a> {
         {
             return Some(field);
         }
-        let is_networkx_data = self.count == 3 && rest.starts_with(b"{'");
+        let is_networkx_data = self.count == 3 && matches!(rest, [b'{', b'\'' | b'"', ..]);
         let end = if is_networkx_data {
             line_end()
         } else {

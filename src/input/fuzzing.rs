@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+pub use super::Format;
 
 use super::collect::collect;
-use super::{Comments, Delimiter, Dialect, Format, Options, open_text, whole_number};
+use super::{Comments, Delimiter, Dialect, Options, open_text, whole_number};
 use crate::error::{ErrorKind, Result};
 use crate::memory::MIB;
 
@@ -13,8 +13,7 @@ const MEMORY: u64 = 16 * MIB;
 
 /// Reads `bytes` as a graph in the named format, or in the detected one. The outcome must be a graph
 /// or an input error, and the same if reading is resumed after every chunk.
-pub fn read_graph(bytes: &[u8], format: Option<&str>) {
-    let format = format.map(|name| Format::from_str(name, false).unwrap());
+pub fn read_graph(bytes: &[u8], format: Option<Format>) {
     // The length picks the options, so that a seed can be an ordinary file.
     let options = match bytes.len() % 8 {
         _ if format != Some(Format::Edges) => Options::default(),

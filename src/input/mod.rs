@@ -24,6 +24,7 @@ mod reader;
 mod rows;
 mod table;
 mod text;
+mod weight;
 
 #[cfg(any(test, fuzzing))]
 mod collect;

@@ -27,12 +27,13 @@ pub(super) enum Oddity {
     Windows1252,
     RepeatedHeader,
     QuotedLineBreak,
+    UnusedWeight,
 }
 
 impl Oddity {
     /// Whether it is a warning, what was seen, and what was made of it.
     fn describe(self) -> (bool, &'static str, &'static str) {
-        const UNWEIGHTED: &str = "weights are not used, so each counts as an ordinary edge";
+        const UNWEIGHTED: &str = "each counts as an ordinary edge, unless you pass --weights";
         match self {
             Self::NegativeWeight => (true, "a negative weight", UNWEIGHTED),
             Self::ZeroWeight => (true, "a weight of zero", UNWEIGHTED),
@@ -60,6 +61,9 @@ impl Oddity {
                 "text that is not UTF-8",
                 "it is read as Windows-1252; convert the file to UTF-8 if names look wrong",
             ),
+            Self::UnusedWeight => {
+                (false, "a weight", "weights are ignored, unless you pass --weights")
+            }
             Self::RepeatedHeader => (false, "the header again", "it is skipped"),
             Self::QuotedLineBreak => {
                 (false, "a line break inside quotes", "it is part of its field")

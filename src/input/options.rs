@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::ValueEnum;
 use serde::Serialize;
+
+/// In place of a column of weights: the one that the format, the names or the values point to.
+pub const AUTO: &str = "auto";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
@@ -13,12 +15,20 @@ pub struct Options {
     pub header: Option<bool>,
     /// A list of nodes to add, whether or not an edge touches them.
     pub nodes_file: Option<PathBuf>,
-    /// The column to deliver through `Sink::weighted_edge`, by name or by number from 1.
+    /// What to deliver through `Sink::weighted_edge`: a column by name or by number from 1, an
+    /// attribute by name, or [`AUTO`].
     pub weights_column: Option<String>,
 }
 
+impl Options {
+    /// The column of weights, unless there is none or the choice is left to the reader.
+    pub(super) fn named_weights(&self) -> Option<&str> {
+        self.weights_column.as_deref().filter(|name| !name.eq_ignore_ascii_case(AUTO))
+    }
+}
+
 /// The format of a graph file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Format {
     /// An edge list, whose separator is detected
@@ -38,7 +48,6 @@ pub enum Format {
     /// METIS adjacency lists
     Metis,
     /// DIMACS or PACE
-    #[value(alias = "pace")]
     Dimacs,
     /// KONECT
     Konect,

@@ -2,12 +2,13 @@
 
 use super::declared::{check_node_count, count};
 use super::head::{lines, words};
-use super::opened::Opened;
+use super::opened::{Opened, Request};
 use crate::error::Result;
 use crate::input::fields::line_len;
 use crate::input::notes::Declared;
 use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::text::Text;
+use crate::input::weight::HOW_TO_USE;
 
 /// The problems whose input is a graph.
 const KINDS: &[&str] = &[
@@ -32,7 +33,7 @@ pub fn has_problem_line(head: &[u8]) -> bool {
     })
 }
 
-pub fn open(mut text: Text) -> Result<Opened> {
+pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     let (problem, line) = loop {
         let (head, ended) = text.peek_lines()?;
         let (problem, len) = first_line(head).unwrap_or((&[], head.len()));
@@ -54,8 +55,24 @@ pub fn open(mut text: Text) -> Result<Opened> {
     let nodes = count(nodes).and_then(check_node_count).map_err(refuse)?;
     let edges = count(edges).map_err(refuse)?;
     let ids = Ids::Declared { sizes: [nodes; 2], shift: 0 };
-    let row_format = RowFormat { tagged: true, ..RowFormat::plain(ids, Weights::Possible(2)) };
+    let weights = match request.options.named_weights().map(str::parse::<usize>) {
+        Some(Ok(column @ 3..)) => Weights::Wanted(column - 1),
+        _ if !request.wants_own_weights(&text, "DIMACS")? => Weights::Possible(2),
+        _ if kind == "min" => {
+            return Err(refuse(
+                "its arcs have two bounds and a cost; pass --weights 3, 4 or 5".to_owned(),
+            ));
+        }
+        _ => Weights::Wanted(2),
+    };
+    let row_format = RowFormat { tagged: true, ..RowFormat::plain(ids, weights) };
+    let has_weights = lines(text.peek_lines()?.0)
+        .take(1000)
+        .any(|line| matches!(words(line).take(4).collect::<Vec<_>>()[..], [b"a" | b"e", _, _, _]));
     let mut opened = Opened { nodes, ..Opened::rows("DIMACS or PACE", text, row_format) };
+    if has_weights && weights == Weights::Possible(2) {
+        opened.findings.notices.push(format!("the weights are ignored; {HOW_TO_USE}"));
+    }
     // Published colouring instances disagree on whether an edge counts once or twice.
     let either_way = kind.starts_with("edge") || kind == "col";
     opened.findings.declared =

@@ -6,14 +6,16 @@ use super::opened::{Body, Opened, Request};
 use crate::error::Result;
 use crate::input::bytes::encoding::decode;
 use crate::input::fields::{Comments, Delimiter, Dialect, line_len};
-use crate::input::id::is_number;
+use crate::input::id::{decimal, is_number};
 use crate::input::notes::{Declared, Findings};
 use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::table::columns::{self, quote};
 use crate::input::table::doubts;
 use crate::input::table::header::{find_top, has_index};
 use crate::input::table::sample::{Row, Sample, mostly, usual_width};
+use crate::input::table::weights;
 use crate::input::text::Text;
+use crate::input::weight;
 use crate::input::{Format, Options};
 
 pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
@@ -160,15 +162,22 @@ fn plan(
     let named_weights =
         others.clone().find(|&at| names.get(at).is_some_and(|name| columns::is_weight(name)));
     let mut used = ends.to_vec();
+    let in_braces = data.iter().any(|row| weight::is_attributes(row.cell(2)));
+    let is_quantity = |column| {
+        mostly(data, |row| decimal(row.cell(column)).is_some())
+            && !names.get(column).is_some_and(|name| columns::is_index(name))
+    };
+    let auto = if in_braces { Ok(2) } else { weights::auto(&names, width, ends, is_quantity) };
+    let mut weight_key = None;
     let weights = match (&options.weights_column, named_weights) {
-        (Some(wanted), _) => {
-            let in_braces =
-                wanted == "weight" && data.iter().any(|row| row.cell(2).starts_with("{'"));
-            let column = if in_braces {
-                2
-            } else {
-                columns::choose(&names, width, wanted).map_err(refuse)?
-            };
+        (Some(_), _) => {
+            let column = match options.named_weights() {
+                Some(wanted) if !in_braces => weights::named(&names, width, ends, wanted),
+                _ => auto.clone(),
+            }
+            .map_err(refuse)?;
+            let key = options.named_weights().filter(|key| !is_number(key));
+            weight_key = in_braces.then(|| key.unwrap_or("weight").to_owned());
             used.push(column);
             Weights::Wanted(column)
         }
@@ -190,7 +199,14 @@ fn plan(
         sample.dialect.delimiter.plural(),
         if top.has_header { "with" } else { "without" },
     );
-    findings.notices.extend(columns::ignored(&names, width, &used));
+    findings.notices.extend(weights::ignored(
+        &names,
+        width,
+        &used,
+        auto.ok()
+            .or(Some(ends[1] + 1).filter(|&next| is_quantity(next)))
+            .filter(|_| used.len() == 2),
+    ));
     let line = |row: &Row| first_line + row.line;
     if top.titles > 0 {
         let remark =
@@ -216,7 +232,10 @@ fn plan(
     }
     let ids = if numbers { Ids::Numbers } else { Ids::Any };
     let (dialect, width) = (sample.dialect, Some(width.max(2)));
-    Ok((RowFormat { dialect, ends, width, weights, ids, names, tagged: false }, skipped))
+    Ok((
+        RowFormat { dialect, ends, width, weights, weight_key, ids, names, tagged: false },
+        skipped,
+    ))
 }
 
 /// The names in a comment such as `# time source target`, if they are of use.

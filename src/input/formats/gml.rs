@@ -1,6 +1,6 @@
 //! GML: nested lists of keys and values, of which `node` and `edge` inside `graph` matter.
 
-use super::opened::Opened;
+use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::{Error, Result};
 use crate::input::batch::{Batch, Batches};
@@ -8,12 +8,22 @@ use crate::input::table::columns::quote;
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
-pub fn open(text: Text) -> Opened {
-    Opened::batches("GML", Gml { tokens: Tokenizer::new(text), in_graph: false, has_graph: false })
+pub fn open(text: Text, request: &Request) -> Opened {
+    let weighted = request.options.weights_column.is_some();
+    let weight_keys = request
+        .options
+        .named_weights()
+        .map_or(["weight", "value"], |key| [key, ""])
+        .map(str::to_owned);
+    let tokens = Tokenizer::new(text);
+    Opened::batches("GML", Gml { tokens, weighted, weight_keys, in_graph: false, has_graph: false })
 }
 
 struct Gml {
     tokens: Tokenizer,
+    weighted: bool,
+    /// An edge's weight is the first of these that it has.
+    weight_keys: [String; 2],
     in_graph: bool,
     has_graph: bool,
 }
@@ -153,16 +163,14 @@ impl Gml {
     }
 
     fn read_edge(&mut self, batch: &mut Batch) -> Result<()> {
-        let [Some(from), Some(to), weight, value] =
-            self.read_list(["source", "target", "weight", "value"], batch)?
-        else {
+        let keys = std::mem::take(&mut self.weight_keys);
+        let values = self.read_list(["source", "target", &keys[0], &keys[1]], batch)?;
+        self.weight_keys = keys;
+        let [Some(from), Some(to), weight, value] = values else {
             return Err(self.tokens.error("the edge that ends here lacks its source or target"));
         };
-        if let Some(Ok(weight)) = weight.or(value).map(|weight| weight.parse()) {
-            batch.counts.note_weight(weight, self.tokens.line);
-        }
-        batch.edge(Id::new(&from), Id::new(&to));
-        Ok(())
+        let (ends, weight) = ([Id::new(&from), Id::new(&to)], weight.or(value).unwrap_or_default());
+        self.tokens.check(batch.edge_with(ends, &weight, self.weighted, self.tokens.line))
     }
 }
 

@@ -40,7 +40,12 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     check_node_count(nodes).map_err(|cause| text.error(2, cause))?;
 
     let columns = request.options.columns.clone().or(Some(["1".into(), "2".into()]));
-    let options = &Options { header: Some(false), columns, ..request.options.clone() };
+    // The third column is the weight and the fourth a time, whatever their values.
+    let weights_column = request.options.weights_column.as_ref().map(|_| {
+        request.options.named_weights().filter(|&name| name != "weight").unwrap_or("3").to_owned()
+    });
+    let options =
+        &Options { header: Some(false), columns, weights_column, ..request.options.clone() };
     let mut opened = edge_list::open(text, &Request { options, earlier_rows: None, ..*request })?;
     (opened.kind, opened.findings.format) = ("KONECT".to_owned(), "KONECT".to_owned());
     (opened.nodes, opened.findings.declared) = (nodes, edges.map(Declared::Rows));

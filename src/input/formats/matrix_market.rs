@@ -2,15 +2,16 @@
 
 use super::declared::{check_node_count, count, two_sides_warning};
 use super::head::words;
-use super::opened::Opened;
+use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
+use crate::input::Id;
 use crate::input::batch::{Batch, Batches};
 use crate::input::fields::{Dialect, line_len};
 use crate::input::notes::Declared;
 use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::text::Text;
-use crate::input::{Id, Sink};
+use crate::input::weight::HOW_TO_USE;
 
 const NAME: &str = "Matrix Market";
 
@@ -28,9 +29,17 @@ fn banner(head: &[u8]) -> Vec<String> {
     words.map(|word| String::from_utf8_lossy(word).to_lowercase()).collect()
 }
 
-pub fn open(mut text: Text) -> Result<Opened> {
+pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     let banner = banner(text.peek_lines()?.0);
     let says = |word: &str| banner.iter().any(|other| other == word);
+    let weighted = request.wants_own_weights(&text, NAME)?;
+    let unfit = ["pattern", "complex", "skew-symmetric"].into_iter().find(|kind| says(kind));
+    if let Some(kind) = unfit.filter(|_| weighted) {
+        return Err(text.error(
+            1,
+            format!("a {kind} matrix has no one weight for a pair; leave --weights out"),
+        ));
+    }
     let (line, sizes) = match text.next_row(Dialect::PLAIN)? {
         Some((line, cells)) => (line, cells.take(4).map(|(cell, _)| count(&cell)).collect()),
         None => (1, Ok(Vec::new())),
@@ -45,7 +54,13 @@ pub fn open(mut text: Text) -> Result<Opened> {
     let nodes = check_node_count(shift.saturating_add(sizes[1])).map_err(refuse)?;
     let mut opened = if entries.is_some() {
         // The real part of a complex value says little alone.
-        let weights = if says("complex") { Weights::None } else { Weights::Known(2) };
+        let weights = if weighted {
+            Weights::Wanted(2)
+        } else if says("complex") {
+            Weights::None
+        } else {
+            Weights::Known(2)
+        };
         Opened::rows(NAME, text, RowFormat::plain(Ids::Declared { sizes, shift }, weights))
     } else {
         let lower_half = says("symmetric") || says("hermitian") || says("skew-symmetric");
@@ -54,13 +69,14 @@ pub fn open(mut text: Text) -> Result<Opened> {
             (Tokenizer::new(text), says("complex"), below_diagonal.unwrap_or(0));
         Opened::batches(
             NAME,
-            Array { tokens, sizes, shift, below_diagonal, complex, row, column: 0 },
+            Array { tokens, sizes, shift, below_diagonal, complex, weighted, row, column: 0 },
         )
     };
     opened.nodes = nodes;
     opened.findings.declared = entries.map(Declared::Rows);
-    if ["real", "integer", "complex"].into_iter().any(says) && entries.is_some() {
-        opened.findings.notices.push("the values are ignored".to_owned());
+    if ["real", "integer", "complex"].into_iter().any(says) && entries.is_some() && !weighted {
+        let remedy = if unfit.is_none() { format!("; {HOW_TO_USE}") } else { String::new() };
+        opened.findings.notices.push(format!("the values are ignored{remedy}"));
     }
     if sizes[0] != sizes[1] {
         let what = format!("the matrix is not square ({} by {})", sizes[0], sizes[1]);
@@ -77,6 +93,7 @@ struct Array {
     /// If only the lower half is stored: how far below the diagonal each column starts.
     below_diagonal: Option<u64>,
     complex: bool,
+    weighted: bool,
     row: u64,
     column: u64,
 }
@@ -107,8 +124,9 @@ impl Batches for Array {
                 value = value.hypot(self.take_value()?);
             }
             if value != 0.0 {
-                batch.counts.note_weight(value, self.tokens.line);
-                batch.edge(Id::Number(self.row + 1), Id::Number(self.shift + self.column + 1));
+                let ends = [self.row + 1, self.shift + self.column + 1].map(Id::Number);
+                let text = if self.complex { "".into() } else { self.tokens.word_text() };
+                self.tokens.check(batch.edge_with(ends, &text, self.weighted, self.tokens.line))?;
             }
             self.row += 1;
             if self.row == self.sizes[0] {

@@ -3,12 +3,12 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::declared::check_node_count;
-use super::opened::Opened;
+use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
+use crate::input::Id;
 use crate::input::batch::{Batch, Batches};
 use crate::input::text::Text;
-use crate::input::{Id, Sink};
 
 #[derive(Clone, Copy)]
 pub struct Header {
@@ -37,7 +37,8 @@ impl Header {
     }
 }
 
-pub fn open(text: Text) -> Result<Opened> {
+pub fn open(text: Text, request: &Request) -> Result<Opened> {
+    let weighted = request.wants_own_weights(&text, "METIS")?;
     let mut tokens = Tokenizer::new(text);
     let mut numbers = Vec::new();
     tokens.peek_filled_line()?;
@@ -47,11 +48,14 @@ pub fn open(text: Text) -> Result<Opened> {
     let expected = "expected a METIS header: nodes, edges, and perhaps flags such as 011";
     let header = Header::new(&numbers).ok_or_else(|| tokens.error(expected))?;
     let nodes = check_node_count(header.nodes).map_err(|cause| tokens.error(cause))?;
+    if weighted && !header.edge_weights {
+        return Err(tokens.error("the header declares no weights of edges; leave --weights out"));
+    }
     tokens.skip_line()?;
-    let lists = Lists { tokens, header, node: 0, in_list: false, edges: 0, imbalance: 0 };
+    let lists = Lists { tokens, header, weighted, node: 0, in_list: false, edges: 0, imbalance: 0 };
     let mut opened = Opened { nodes, ..Opened::batches("METIS", lists) };
-    if header.leading_words > 0 || header.edge_weights {
-        opened.findings.notices.push("the weights are ignored".to_owned());
+    if header.leading_words > 0 {
+        opened.findings.notices.push("the nodes' weights are ignored".to_owned());
     }
     Ok(opened)
 }
@@ -60,6 +64,7 @@ pub fn open(text: Text) -> Result<Opened> {
 struct Lists {
     tokens: Tokenizer,
     header: Header,
+    weighted: bool,
     node: u64,
     in_list: bool,
     edges: u64,
@@ -93,22 +98,22 @@ impl Lists {
 
     fn read_neighbour(&mut self, batch: &mut Batch) -> Result<()> {
         let (node, other) = (self.node, self.tokens.word_as_node(self.header.nodes)?);
-        let hash = xxh3_64(&(node.min(other) << 32 | node.max(other)).to_le_bytes());
+        if self.header.edge_weights && !self.tokens.take_word()? {
+            return Err(self.tokens.error("an edge lacks the weight that the header declares"));
+        }
+        let has_weight = self.header.edge_weights;
+        let weight = if has_weight { self.tokens.word_as_value()? } else { 1.0 };
+        let compared = if self.weighted { weight.to_bits() } else { 0 };
+        let hash = xxh3_64(bytemuck::bytes_of(&[node.min(other), node.max(other), compared]));
         if node < other {
             (self.edges, self.imbalance) = (self.edges + 1, self.imbalance.wrapping_add(hash));
         } else if node > other {
             self.imbalance = self.imbalance.wrapping_sub(hash);
         }
         if node <= other {
-            batch.edge(Id::Number(node), Id::Number(other));
-        }
-        if self.header.edge_weights {
-            if !self.tokens.take_word()? {
-                return Err(self.tokens.error("an edge lacks the weight that the header declares"));
-            }
-            if node <= other {
-                batch.counts.note_weight(self.tokens.word_as_value()?, self.tokens.line);
-            }
+            let text = if has_weight { self.tokens.word_text() } else { "".into() };
+            let ends = [node, other].map(Id::Number);
+            self.tokens.check(batch.edge_with(ends, &text, self.weighted, self.tokens.line))?;
         }
         Ok(())
     }
@@ -120,6 +125,9 @@ impl Lists {
             (0, false) => {}
             (0, true) => batch.warnings.push(format!("{lines}; the others have no edges")),
             (_, true) => return Err(self.tokens.error(format!("{lines}; is it cut off?"))),
+            (_, false) if self.weighted => {
+                return Err(self.tokens.error("some edge is listed by only one of its ends, or with two weights, and METIS needs both ends to agree"));
+            }
             (_, false) => {
                 return Err(self.tokens.error(
                     "some edge is listed by only one of its ends, and METIS needs both; \

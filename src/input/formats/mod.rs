@@ -42,21 +42,14 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
             part.name()
         ))),
         _ if request.lists_nodes => node_list::open(text, request),
-        Format::Mtx => matrix_market::open(text),
-        Format::Metis => metis::open(text),
-        Format::Dimacs => dimacs::open(text),
+        Format::Mtx => matrix_market::open(text, request),
+        Format::Metis => metis::open(text, request),
+        Format::Dimacs => dimacs::open(text, request),
         Format::Konect => konect::open(text, request),
-        Format::Pajek => Ok(pajek::open(text)),
-        Format::Gml => Ok(gml::open(text)),
+        Format::Pajek => pajek::open(text, request),
+        Format::Gml => Ok(gml::open(text, request)),
         _ => edge_list::open(text, request),
     }?;
-    if !has_columns && asked.weights_column.is_some() {
-        return Err(Error::input(format!(
-            "{} is {}, and --weights needs an edge list",
-            part.name(),
-            opened.kind
-        )));
-    }
     if !has_columns && (asked.columns.is_some() || asked.header.is_some()) {
         let warning = "--columns and --header do not apply to this format, and are ignored";
         opened.findings.warnings.push(warning.to_owned());

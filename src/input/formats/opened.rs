@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::error::{Error, Result};
 use crate::input::Options;
 use crate::input::batch::Batches;
 use crate::input::notes::Findings;
 use crate::input::rows::RowFormat;
+use crate::input::table::columns::quote;
 use crate::input::text::Text;
 
 #[derive(Clone, Copy)]
@@ -15,6 +17,22 @@ pub struct Request<'a> {
     /// Whether the part is the list of nodes, and not the graph.
     pub lists_nodes: bool,
     pub earlier_rows: Option<&'a RowFormat>,
+}
+
+impl Request<'_> {
+    /// Whether the weights of a format that has one weight an edge, and no columns, are wanted.
+    pub fn wants_own_weights(&self, text: &Text, format: &str) -> Result<bool> {
+        match self.options.named_weights() {
+            Some(name) if !["3", "weight", "value"].contains(&&*name.to_lowercase()) => {
+                Err(Error::input(format!(
+                    "{} is {format}, which has no column {}; --weights auto takes its weights",
+                    text.name(),
+                    quote(name)
+                )))
+            }
+            _ => Ok(self.options.weights_column.is_some()),
+        }
+    }
 }
 
 /// A part whose top has been read.

@@ -1,7 +1,7 @@
 //! Pajek: sections that start with `*Vertices`, `*Edges`, `*Arcs`, `*Edgeslist`, `*Arcslist` or `*Matrix`.
 
 use super::declared::check_node_count;
-use super::opened::Opened;
+use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
@@ -9,13 +9,26 @@ use crate::input::table::columns::quote;
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
-pub fn open(text: Text) -> Opened {
+pub fn open(text: Text, request: &Request) -> Result<Opened> {
+    let weighted = request.wants_own_weights(&text, "Pajek")?;
     let tokens = Tokenizer::new(text);
-    Opened::batches("Pajek", Pajek { tokens, section: Section::Top, nodes: None, first_mode: 0 })
+    Ok(Opened::batches(
+        "Pajek",
+        Pajek { tokens, weighted, section: Section::Top, nodes: None, first_mode: 0 },
+    ))
 }
+
+/// The parameters for drawing that may follow a line's ends, where it has no value.
+const DRAWING: &[&str] = &[
+    "w", "c", "p", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font", "h1", "h2",
+    "a1", "a2", "k1", "k2",
+];
+/// The value of a line that gives none.
+const UNIT: &str = "1";
 
 struct Pajek {
     tokens: Tokenizer,
+    weighted: bool,
     section: Section,
     nodes: Option<u64>,
     /// In a two-mode network, the number of nodes that are rows of its matrix. Else 0.
@@ -40,7 +53,7 @@ impl Batches for Pajek {
         while !batch.is_full() {
             if let Section::Lists(Some(node)) = self.section {
                 if self.tokens.take_word()? {
-                    batch.edge(Id::Number(node), Id::Number(self.node()?));
+                    self.edge([node, self.node()?], UNIT, batch)?;
                     continue;
                 }
                 self.section = Section::Lists(None);
@@ -58,6 +71,15 @@ impl Batches for Pajek {
 impl Pajek {
     fn node(&self) -> Result<u64> {
         self.tokens.word_as_node(self.nodes.unwrap_or(0))
+    }
+
+    fn edge(&self, ends: [u64; 2], value: &str, batch: &mut Batch) -> Result<()> {
+        self.tokens.check(batch.edge_with(
+            ends.map(Id::Number),
+            value,
+            self.weighted,
+            self.tokens.line,
+        ))
     }
 
     fn matrix_size(&self) -> [u64; 2] {
@@ -165,13 +187,11 @@ impl Pajek {
         if !self.tokens.take_word()? {
             return Err(self.tokens.error("the line has one id where an edge needs two"));
         }
-        batch.edge(Id::Number(from), Id::Number(self.node()?));
-        if self.tokens.take_word()?
-            && let Ok(weight) = self.tokens.word_text().parse()
-        {
-            batch.counts.note_weight(weight, self.tokens.line);
-        }
-        Ok(())
+        let to = self.node()?;
+        self.tokens.take_word()?;
+        let word = self.tokens.word_text();
+        let has_none = word.is_empty() || word.starts_with('[') || DRAWING.contains(&&*word);
+        self.edge([from, to], if has_none { UNIT } else { &word }, batch)
     }
 
     fn read_value(&mut self, values: u64, batch: &mut Batch) -> Result<()> {
@@ -183,11 +203,8 @@ impl Pajek {
         }
         let value = self.tokens.word_as_value()?;
         if value != 0.0 {
-            batch.counts.note_weight(value, self.tokens.line);
-            batch.edge(
-                Id::Number(values / columns + 1),
-                Id::Number(self.first_mode + values % columns + 1),
-            );
+            let ends = [values / columns + 1, self.first_mode + values % columns + 1];
+            self.edge(ends, &self.tokens.word_text(), batch)?;
         }
         self.section = Section::Matrix(values + 1);
         Ok(())

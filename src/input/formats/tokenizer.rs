@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use crate::error::{Error, Result};
 use crate::input::bytes::encoding::decode;
+use crate::input::id::decimal;
 use crate::input::notes::{Counts, Oddity};
 use crate::input::rows::declared_node;
 use crate::input::table::columns::quote;
@@ -28,6 +29,11 @@ impl Tokenizer {
 
     pub fn error(&self, cause: impl Display) -> Error {
         self.text.error(self.line, cause)
+    }
+
+    /// Gives a failure the current line.
+    pub fn check<T>(&self, outcome: Result<T, String>) -> Result<T> {
+        outcome.map_err(|cause| self.error(cause))
     }
 
     #[inline]
@@ -126,6 +132,6 @@ impl Tokenizer {
     pub fn word_as_value(&self) -> Result<f64> {
         let text = self.word_text();
         let not_a_number = || format!("{} is not a number", quote(&text));
-        text.parse().map_err(|_| self.error(not_a_number()))
+        text.parse().ok().or_else(|| decimal(&text)).ok_or_else(|| self.error(not_a_number()))
     }
 }

@@ -6,6 +6,7 @@ use crate::input::bytes::encoding::decode;
 use crate::input::fields::{Dialect, Field, Fields};
 use crate::input::id::{decimal, plain_number};
 use crate::input::table::columns::quote;
+use crate::input::weight;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RowFormat {
@@ -14,6 +15,9 @@ pub struct RowFormat {
     /// The usual number of columns, where another number is worth a warning.
     pub width: Option<usize>,
     pub weights: Weights,
+    /// The attribute that holds the weight, where the column is NetworkX's `{...}`.
+    #[serde(default)]
+    pub weight_key: Option<String>,
     pub ids: Ids,
     /// The header, or nothing.
     pub names: Vec<String>,
@@ -61,7 +65,26 @@ impl RowFormat {
     /// Two ids and perhaps more, between spaces.
     pub fn plain(ids: Ids, weights: Weights) -> Self {
         let (dialect, names) = (Dialect::PLAIN, Vec::new());
-        Self { dialect, ends: [0, 1], width: None, weights, ids, names, tagged: false }
+        Self {
+            dialect,
+            ends: [0, 1],
+            width: None,
+            weights,
+            weight_key: None,
+            ids,
+            names,
+            tagged: false,
+        }
+    }
+
+    /// The weight in the cell that [`Weights::Wanted`] names.
+    #[inline]
+    pub fn weight(&self, cell: Field) -> Result<f64, String> {
+        match (plain_number(cell.bytes), &self.weight_key) {
+            (_, Some(key)) => weight::parse(weight::attribute(&cell.text(), key)),
+            (Some(whole), None) => Ok(whole as f64),
+            (None, None) => weight::parse(&cell.text()),
+        }
     }
 
     #[inline]
@@ -98,15 +121,9 @@ impl Weights {
             }
             _ => false,
         };
-        if suspect { weight(cell) } else { None }
+        let text = suspect.then(|| cell.text())?;
+        decimal(if text.starts_with('{') { weight::attribute(&text, "weight") } else { &text })
     }
-}
-
-/// A number, or the weight in NetworkX's `{'weight': 0.5}`.
-pub fn weight(cell: Field) -> Option<f64> {
-    let text = cell.text();
-    let Some(data) = text.strip_prefix('{') else { return decimal(&text) };
-    decimal(data.split_once("'weight':")?.1.split([',', '}']).next()?.trim())
 }
 
 /// A node in a format that numbers them from 1.

@@ -1,6 +1,6 @@
 //! Parses the formats that have one edge a row. Any run of whole rows can be parsed alone.
 
-use super::format::{Cells, Ids, RowFormat, Weights, declared_node, weight};
+use super::format::{Cells, Ids, RowFormat, Weights, declared_node};
 use super::numeric;
 use crate::input::bytes::encoding::decode;
 use crate::input::fields::{Delimiter, Dialect, Field, Fields, line_len};
@@ -21,7 +21,8 @@ impl RowFormat {
         let mut parser = Parser { row_format: self, line, counts: Counts::default() };
         let plain_ids = match self.ids {
             _ if !matches!(self.ends, [0, 1] | [1, 2]) => None,
-            _ if matches!(self.weights, Weights::Wanted(_) | Weights::Known(0)) => None,
+            _ if self.weights == Weights::Known(0) => None,
+            _ if matches!(self.weights, Weights::Wanted(column) if column <= self.ends[1]) => None,
             Ids::Any | Ids::Numbers => Some((0, u64::MAX)),
             Ids::Expected(nodes) => Some((1, nodes)),
             Ids::Declared { sizes: [from, to], shift } => (shift == 0).then_some((1, from.min(to))),
@@ -29,7 +30,10 @@ impl RowFormat {
         };
         while !text.is_empty() {
             if let Some((least, count)) = plain_ids {
-                text = parser.plain_rows(text, least, count, sink);
+                text = match self.weights {
+                    Weights::Wanted(_) => parser.plain_rows::<true>(text, least, count, sink),
+                    _ => parser.plain_rows::<false>(text, least, count, sink),
+                };
             }
             if !text.is_empty() {
                 text = &text[parser.row(text, sink).map_err(|cause| (parser.line, cause))?..];
@@ -48,7 +52,7 @@ struct Parser<'a> {
 impl Parser<'_> {
     /// Reads rows while their ids are among the `count` numbers from `least`. Returns the rest.
     #[inline]
-    fn plain_rows<'t>(
+    fn plain_rows<'t, const WEIGHTED: bool>(
         &mut self,
         mut text: &'t [u8],
         least: u64,
@@ -57,7 +61,7 @@ impl Parser<'_> {
     ) -> &'t [u8] {
         let RowFormat { dialect: Dialect { delimiter, .. }, width, tagged, ends, .. } =
             *self.row_format;
-        let ends_row = width.is_none_or(|width| width == ends[1] + 1);
+        let ends_row = !WEIGHTED && width.is_none_or(|width| width == ends[1] + 1);
         let mut rows = 0;
         while let Some(window) = text.first_chunk::<{ numeric::WINDOW }>() {
             let start = match window {
@@ -73,18 +77,25 @@ impl Parser<'_> {
             if from.wrapping_sub(least).max(to.wrapping_sub(least)) >= count {
                 break;
             }
+            let mut weight = 0.0;
             let len = match window[end] {
                 b'\n' if ends_row => end + 1,
                 b'\r' if ends_row && window.get(end + 1) == Some(&b'\n') => end + 2,
                 byte if delimiter.matches(byte) => {
-                    let Some(len) = self.extra_columns(&text[end + 1..], self.line + rows) else {
+                    let (rest, line) = (&text[end + 1..], self.line + rows);
+                    let Some(len) = self.extra_columns(rest, line, WEIGHTED.then_some(&mut weight))
+                    else {
                         break;
                     };
                     end + 1 + len
                 }
                 _ => break,
             };
-            sink.edge(Id::Number(from), Id::Number(to));
+            if WEIGHTED {
+                sink.weighted_edge(Id::Number(from), Id::Number(to), weight);
+            } else {
+                sink.edge(Id::Number(from), Id::Number(to));
+            }
             text = &text[len..];
             rows += 1;
         }
@@ -93,14 +104,18 @@ impl Parser<'_> {
         text
     }
 
-    /// Checks the columns after two plain ids. Returns their length, unless their quotes need care.
+    /// Checks the columns after two plain ids. Returns their length, unless their quotes or the
+    /// wanted `weight` need care.
     #[inline(never)]
-    fn extra_columns(&mut self, text: &[u8], line: u64) -> Option<usize> {
+    fn extra_columns(&mut self, text: &[u8], line: u64, weight: Option<&mut f64>) -> Option<usize> {
         let mut fields = Fields::new(text, self.row_format.dialect.delimiter);
         fields.count = self.row_format.ends[1] + 1;
         let cells = self.row_format.pick(&mut fields);
         if fields.unclosed_quote || fields.quoted_line_breaks > 0 {
             return None;
+        }
+        if let Some(weight) = weight {
+            *weight = self.row_format.weight(cells.weight).ok()?;
         }
         self.check_columns(&cells, fields.count, line);
         Some(fields.len)
@@ -216,11 +231,8 @@ impl Parser<'_> {
             texts = [format!("left:{}", texts[0]).into(), format!("right:{}", texts[1]).into()];
         }
         let (from, to) = (self.id(&texts[0], 0)?, self.id(&texts[1], 1)?);
-        if let Weights::Wanted(column) = weights {
-            let (cell, column) = (cells.weight, column + 1);
-            let no_number =
-                || format!("{} in column {column} is not a number", quote(&cell.text()));
-            sink.weighted_edge(from, to, weight(cell).ok_or_else(no_number)?);
+        if let Weights::Wanted(_) = weights {
+            sink.weighted_edge(from, to, self.row_format.weight(cells.weight)?);
         } else {
             sink.edge(from, to);
         }

@@ -180,15 +180,12 @@ pub fn title(names: &[impl AsRef<str>], column: usize) -> String {
     }
 }
 
-/// Says which columns are not read, if any.
-pub fn ignored(names: &[impl AsRef<str>], width: usize, used: &[usize]) -> Option<String> {
-    let others = || (0..width).filter(|column| !used.contains(column));
-    let listed = others().take(8).map(|column| title(names, column)).collect::<Vec<_>>().join(", ");
-    match others().count() {
-        0 => None,
-        1 => Some(format!("column {listed} is ignored")),
-        2..=8 => Some(format!("columns {listed} are ignored")),
-        more => Some(format!("columns {listed} and {} more are ignored", more - 8)),
+/// The first few items, between commas.
+pub fn list(mut items: impl Iterator<Item = String>) -> String {
+    let listed = items.by_ref().take(8).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => listed,
+        more => format!("{listed} and {more} more"),
     }
 }
 

@@ -60,7 +60,8 @@ pub fn find_top(rows: &[Row], options: &Options) -> Result<Top, String> {
 }
 
 fn names_the_ends(row: &Row, width: usize, options: &Options) -> bool {
-    let chosen = options.columns.iter().flatten().chain(&options.weights_column);
+    let chosen =
+        options.columns.iter().flatten().map(String::as_str).chain(options.named_weights());
     let mut names = chosen.filter(|wanted| !is_number(wanted)).peekable();
     if names.peek().is_some() && names.all(|name| columns::position(&row.cells, name).is_some()) {
         return true;

@@ -4,3 +4,4 @@ pub mod columns;
 pub mod doubts;
 pub mod header;
 pub mod sample;
+pub mod weights;

@@ -143,18 +143,6 @@ fn index_columns() {
 }
 
 #[test]
-fn weights_are_delivered_on_request() {
-    let wanting =
-        |column: &str| Options { weights_column: Some(column.into()), ..Options::default() };
-    let weights = |file, column| try_read(file, &wanting(column)).unwrap().weights;
-    assert_eq!(weights("w;from;to\n0,5;a;b\n2e1;b;c\n", "W"), [0.5, 20.0]);
-    assert_eq!(weights("1 2 3\n2 5 -4\n", "3"), [3.0, -4.0]);
-    assert_eq!(weights("1 2 {'a': 1, 'weight': 1.5}\n", "weight"), [1.5]);
-    fails(try_read("1 2 3\n2 5 nan\n", &wanting("3")), &["line 2", "not a number"]);
-    fails(try_read("p cep 2 1\n1 2\n", &wanting("3")), &["--weights"]);
-}
-
-#[test]
 fn likely_misreadings_are_warned_of() {
     read("1 2 1\n1 3 -1\n2 3 -2\n").warns("line 2 has a negative weight (and 1 more)");
     read("1 2 {'weight': -1}\n").warns("negative weight");

@@ -6,6 +6,7 @@ mod edge_lists;
 mod formats;
 mod ids;
 mod parquet;
+mod weights;
 
 use std::fs;
 use std::path::PathBuf;

@@ -9,7 +9,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use parquet::basic::Compression;
+use parquet::basic::{Compression, Type};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 
@@ -22,7 +22,7 @@ use crate::input::bytes::compression::check_memory;
 use crate::input::bytes::part::Part;
 use crate::input::formats::node_list;
 use crate::input::formats::opened::{Opened, Request};
-use crate::input::table::columns;
+use crate::input::table::{columns, weights};
 use crate::input::{Options, Sink};
 
 const ROWS_AT_ONCE: usize = 256;
@@ -47,11 +47,15 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
     let metadata = guarded(part, || ParquetMetaDataReader::new().parse_and_finish(&file))?;
     let schema = metadata.file_metadata().schema_descr();
     let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
+    let is_quantity = |at: usize| {
+        !columns::is_index(&names[at])
+            && !matches!(schema.column(at).physical_type(), Type::BYTE_ARRAY | Type::INT96)
+    };
     let (meaning, used) = if request.lists_nodes {
         let (id, label) = node_list::named_columns(&names).unwrap_or((0, None));
         (Meaning::Nodes, [id].into_iter().chain(label).collect())
     } else {
-        edge_columns(&names, request.options).map_err(refuse)?
+        edge_columns(&names, request.options, is_quantity).map_err(refuse)?
     };
     let is_flat = |column: usize| {
         schema.columns().get(column).is_some_and(|column| column.max_rep_level() == 0)
@@ -85,7 +89,7 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
             (format!("Parquet, ids in columns {} and {}", title(0), title(1)), &used[..])
         }
     };
-    let notice = columns::ignored(&names, names.len(), ids);
+    let notice = weights::ignored(&names, names.len(), ids, used.get(ids.len()).copied());
     let is_guess = request.options.columns.is_none() && !request.lists_nodes;
     let warning = (used.first_chunk().copied())
         .filter(|&ends| is_guess && columns::leaves_a_choice(&names, ends))
@@ -116,7 +120,11 @@ fn footer_len(file: &mut File) -> Option<u64> {
     Some(u32::from_le_bytes(len).into()).filter(|&len| len <= before)
 }
 
-fn edge_columns(names: &[String], options: &Options) -> Result<(Meaning, Vec<usize>), String> {
+fn edge_columns(
+    names: &[String],
+    options: &Options,
+    is_quantity: impl Fn(usize) -> bool,
+) -> Result<(Meaning, Vec<usize>), String> {
     let ends = match &options.columns {
         Some(wanted) => columns::choose_ends(names, names.len(), wanted)?,
         None => {
@@ -126,9 +134,13 @@ fn edge_columns(names: &[String], options: &Options) -> Result<(Meaning, Vec<usi
         }
     };
     let (meaning, weights) = match &options.weights_column {
-        Some(wanted) => {
-            (Meaning::WeightedEdges, Some(columns::choose(names, names.len(), wanted)?))
-        }
+        Some(_) => (
+            Meaning::WeightedEdges,
+            Some(match options.named_weights() {
+                Some(wanted) => weights::named(names, names.len(), ends, wanted)?,
+                None => weights::auto(names, names.len(), ends, is_quantity)?,
+            }),
+        ),
         None => (
             Meaning::Edges,
             names.iter().position(|name| columns::is_weight(name) && !name.contains('.')),
@@ -200,7 +212,8 @@ impl Table {
             }
             (Meaning::Nodes, None, _) => return Err("it has a label but no id"),
             (Meaning::WeightedEdges, Some(from), Some(to)) => {
-                let weight = third.value().ok_or("its weight is not a number")?;
+                let weight =
+                    third.value().ok_or("its weight is null, not a number, or not finite")?;
                 batch.weighted_edge(from, to, weight);
             }
             (Meaning::Edges, Some(from), Some(to)) => {
