@@ -19,9 +19,9 @@ use crate::disk::Writer;
 use crate::error::Result;
 use crate::graph::Graph;
 use packing::{Packing, Role};
-use parts::{Budget, Part};
+use parts::{Allowance, Part};
 use schedule::Schedule;
-use sweep::{Place, Sweeper};
+use sweep::{Cursor, Sweeper};
 
 #[derive(Default, Serialize, Deserialize)]
 struct State {
@@ -36,7 +36,7 @@ struct State {
 #[derive(Default, Serialize, Deserialize)]
 struct Search {
     sweep: u32,
-    place: Place,
+    place: Cursor,
     best: u64,
     best_sweep: u32,
 }
@@ -62,24 +62,24 @@ fn pack_stars(
     context: &Context,
     mut witness: impl FnMut(&Part, &Packing),
 ) -> Result<u64> {
-    let budget = Budget::new(graph, context.memory());
+    let allowance = Allowance::new(graph, context.memory());
     let mut saved = context.resume()?;
     let mut state = match &mut saved {
         Some(reader) => reader.get_json()?,
         None if best_edits == 0 => return Ok(0),
-        None => State { parts: parts::plan(graph, 0, &budget, context)?, ..State::default() },
+        None => State { parts: parts::plan(graph, 0, &allowance, context)?, ..State::default() },
     };
     if let Some(current) = state.parts.last().filter(|_| saved.is_some())
-        && !state.parts.iter().all(|part| budget.holds(part))
+        && !state.parts.iter().all(|part| allowance.holds(part))
     {
-        state.parts = parts::plan(graph, current.ranks.start, &budget, context)?;
+        state.parts = parts::plan(graph, current.ranks.start, &allowance, context)?;
         (state.search, saved) = (Search::default(), None);
     }
 
     while let Some(part) = state.parts.last().cloned() {
         let roles = saved.take().map(|mut reader| reader.get_array()).transpose()?;
-        let mut packing = Packing::load(graph, &part, roles, &budget, context)?;
-        let mut sweeper = Sweeper::new(&packing, budget.scratch_bytes(&part));
+        let mut packing = Packing::load(graph, &part, roles, &allowance, context)?;
+        let mut sweeper = Sweeper::new(&packing, allowance.scratch_bytes(&part));
         let share = part.edges as f64 / graph.edges() as f64;
         let schedule = Schedule::new(sweeper.work() as f64 / share, effort);
         let (done, total) = (state.finished_edges, graph.edges());

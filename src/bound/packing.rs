@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::parts::{Budget, Part, scan};
+use super::parts::{Allowance, Part, scan};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Node, NodeSet};
@@ -55,7 +55,7 @@ impl Packing {
         graph: &Graph,
         part: &Part,
         roles: Option<Vec<Role>>,
-        budget: &Budget,
+        allowance: &Allowance,
         context: &Context,
     ) -> Result<Self> {
         let nodes = graph.nodes();
@@ -67,7 +67,7 @@ impl Packing {
             }
         }
         let partners = |node| if leaves.contains(node) { &unfinished } else { &leaves };
-        let memory = budget.scratch_bytes(part);
+        let memory = allowance.scratch_bytes(part);
 
         let mut starts: Vec<u32> = memory::zeroed(nodes as usize + 1);
         let degrees = &mut starts[1..];

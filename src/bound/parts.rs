@@ -27,9 +27,9 @@ pub struct Part {
 }
 
 /// The memory that is left once every node is paid for.
-pub struct Budget(u64);
+pub struct Allowance(u64);
 
-impl Budget {
+impl Allowance {
     pub fn new(graph: &Graph, memory: u64) -> Self {
         Self(memory.saturating_sub(NODE_BYTES * u64::from(graph.nodes())))
     }
@@ -54,16 +54,16 @@ impl Budget {
 pub fn plan(
     graph: &Graph,
     first_rank: u64,
-    budget: &Budget,
+    allowance: &Allowance,
     context: &Context,
 ) -> Result<Vec<Part>> {
-    if first_rank == 0 && (1..=budget.most_edges()).contains(&graph.edges()) {
+    if first_rank == 0 && (1..=allowance.most_edges()).contains(&graph.edges()) {
         return Ok(vec![Part { ranks: 0..u64::MAX, edges: graph.edges() }]);
     }
     // Each node's degree, itself, and the number of its later neighbours.
     let mut nodes: Vec<[u32; 3]> = memory::zeroed(graph.nodes() as usize);
     let start_of = |node| node as usize;
-    scan(graph, budget.0, context, &mut nodes, start_of, |node, neighbours, out| {
+    scan(graph, allowance.0, context, &mut nodes, start_of, |node, neighbours, out| {
         let own = graph.rank(node);
         let later = neighbours.iter().filter(|&&other| graph.rank(other) > own).count();
         out[0] = [graph.degree(node), node, later as u32];
@@ -75,7 +75,7 @@ pub fn plan(
         let (rank, edges) = (graph.rank(node), u64::from(later));
         match parts.last_mut() {
             _ if rank < first_rank => {}
-            Some(part) if part.edges + edges <= budget.most_edges() => {
+            Some(part) if part.edges + edges <= allowance.most_edges() => {
                 (part.ranks.end, part.edges) = (rank + 1, part.edges + edges);
             }
             _ if edges > 0 => parts.push(Part { ranks: rank..rank + 1, edges }),

@@ -28,12 +28,12 @@ const PARALLEL_WORK: u64 = 1 << 13;
 
 /// The centres are swept lane by lane. A lane is the nodes with one remainder by the stride.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Place {
+pub struct Cursor {
     lane: u32,
     step: u32,
 }
 
-impl Place {
+impl Cursor {
     /// How much of the sweep is done.
     pub fn share(&self, nodes: u32) -> f64 {
         f64::from(self.lane) / f64::from(stride(nodes))
@@ -79,21 +79,21 @@ impl Sweeper {
     }
 
     /// Regroups some batches. Returns whether that ended the sweep, with `place` at its start again.
-    pub fn advance(&mut self, packing: &mut Packing, rules: &Rules, place: &mut Place) -> bool {
+    pub fn advance(&mut self, packing: &mut Packing, rules: &Rules, place: &mut Cursor) -> bool {
         let (mut batch, mut done) = (Vec::new(), 0);
         while done < self.most_work.min(BATCH_WORK) {
             let work = self.next_batch(place, &mut batch);
             self.regroup(packing, rules, &batch, work);
             done += work;
             if place.lane == stride(packing.nodes()) {
-                *place = Place::default();
+                *place = Cursor::default();
                 return true;
             }
         }
         false
     }
 
-    fn next_batch(&self, place: &mut Place, batch: &mut Vec<Node>) -> u64 {
+    fn next_batch(&self, place: &mut Cursor, batch: &mut Vec<Node>) -> u64 {
         let nodes = self.work.len() as u32;
         let stride = stride(nodes);
         batch.clear();
@@ -107,7 +107,7 @@ impl Sweeper {
             place.step += 1;
             batch.extend((work > 0).then_some(centre));
         }
-        *place = Place { lane: place.lane + 1, step: 0 };
+        *place = Cursor { lane: place.lane + 1, step: 0 };
         total
     }
 

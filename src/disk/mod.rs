@@ -6,6 +6,7 @@ mod fault;
 mod frames;
 mod header;
 mod json;
+mod merger;
 mod scratch;
 mod sort;
 
@@ -14,5 +15,6 @@ pub use digest::digest_of;
 pub use frames::{Reader, Writer};
 pub use header::{HEADER_BYTES, Kind, read_failure};
 pub use json::{read_json, write_json};
+pub use merger::Merger;
 pub use scratch::{Scratch, SpillId};
 pub use sort::{Merge, Run, RunWriter, merge_surplus};

@@ -4,13 +4,10 @@
 //! open at once, and a [`Merge`] reads those in order. Runs are spills, so a checkpoint may come
 //! between any two of these steps.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
-
 use serde::{Deserialize, Serialize};
 
 use super::frames::{Reader, Writer};
+use super::merger::Merger;
 use super::scratch::{Scratch, SpillId};
 use crate::error::Result;
 
@@ -126,35 +123,30 @@ pub fn merge_surplus(scratch: &Scratch, runs: &mut Vec<Run>, memory: u64) -> Res
 
 /// Reads the distinct records of several runs in rising order. The caller releases the runs.
 pub struct Merge {
-    readers: Vec<Reader>,
-    /// Each unfinished run's next record, and its reader's index.
-    heads: BinaryHeap<Reverse<(Vec<u8>, usize)>>,
+    runs: Merger<Vec<u8>, Reader>,
     current: Vec<u8>,
     started: bool,
 }
 
 impl Merge {
     pub fn open(scratch: &Scratch, runs: &[Run]) -> Result<Self> {
-        let (mut readers, mut heads) = (Vec::new(), BinaryHeap::new());
+        let mut merger = Merger::new();
         for run in runs {
             let (mut reader, mut record) = (scratch.open_spill(run.spill)?, Vec::new());
             if read_record(&mut reader, &mut record)? {
-                heads.push(Reverse((record, readers.len())));
-                readers.push(reader);
+                merger.add(record, reader);
             }
         }
-        Ok(Self { readers, heads, current: Vec::new(), started: false })
+        Ok(Self { runs: merger, current: Vec::new(), started: false })
     }
 
     pub fn next_record(&mut self) -> Result<Option<&[u8]>> {
-        while let Some(mut head) = self.heads.peek_mut() {
-            let Reverse((record, reader)) = &mut *head;
-            let repeat = self.started && *record == self.current;
-            std::mem::swap(record, &mut self.current);
-            self.started = true;
-            if !read_record(&mut self.readers[*reader], record)? {
-                PeekMut::pop(head);
-            }
+        while let Some(record) = self.runs.first() {
+            let repeat = std::mem::replace(&mut self.started, true) && *record == self.current;
+            self.runs.advance(|record, reader| {
+                std::mem::swap(record, &mut self.current);
+                read_record(reader, record)
+            })?;
             if !repeat {
                 return Ok(Some(&self.current));
             }

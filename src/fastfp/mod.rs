@@ -1,38 +1,31 @@
-//! What are the paper's communities? Weigh pairs, peel them by falling weight, merge by Lemma 1.
+//! What are the paper's communities? fastFp, by S. Thakar and A. A. Nanavati, in four steps.
 //!
-//! The results are exact, so the batches, budgets and threads in here affect only the speed.
+//! | step | what it computes | folder | bytes a node |
+//! |---|---|---|---|
+//! | 1 | the weight of a pair, `2k + e + adjacent` | `weights` | none |
+//! | 2 | the threshold graph: the pairs with `weight >= threshold` | `threshold` | 4 |
+//! | 3 | communities, peeled off those pairs by falling weight | `peel` | 8.5 |
+//! | 4 | their merges by Lemma 1, `2x > |A||B|` | `merge` | up to 17 |
+//!
+//! The first three run in turns, so that most of the threshold graph is never listed. Before them
+//! `triangles` counts what bounds each node's weights. `neighbourhoods` loads lists ahead of their
+//! use when the shards do not fit. The results are exact, so the batches, budgets and threads in
+//! here affect only the speed. `tests` holds all four steps written out over all pairs.
 
-mod admission;
-mod commons;
-mod covers;
-mod hubs;
-mod inner_edges;
-mod lookahead;
 mod marks;
 mod merge;
 mod neighbourhoods;
-mod pair;
-mod partners;
 mod peel;
-mod plan;
-mod queue;
-mod reach;
-mod run;
-mod shortlists;
-mod state;
 #[cfg(test)]
 mod tests;
+mod threshold;
 mod triangles;
-mod weed;
-mod weigh;
-mod window;
+mod weights;
 
 pub use merge::merge;
 pub use peel::{for_each_pair, peel};
 pub use triangles::count_triangles;
-
-/// The lowest threshold: below it, every edge and every path of two edges would make a pair.
-pub const LOWEST_THRESHOLD: u64 = 3;
+pub use weights::LOWEST_THRESHOLD;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Params {

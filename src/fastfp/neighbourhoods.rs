@@ -2,34 +2,50 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::context::for_each_task;
+use crate::context::{for_each_task, worker_count, workers};
 use crate::error::Result;
 use crate::graph::{Buffer, Lists, Node, Wanted};
 
-/// Each holds a few pieces of a list, which no stage's plan counts.
-const MOST_WORKERS: usize = 8;
 const MOST_CENTRES_AT_ONCE: usize = 1 << 14;
 const MOST_CENTRES_A_TASK: usize = 128;
 const NEIGHBOURS_AT_ONCE: usize = 1024;
 
+/// A piece of a list as read and as decoded, and a queue of neighbours with their owners.
+const WORKER_BYTES: u64 = 128 << 10;
+
 /// Remembers how far a load reached, so that the next does not read centres that it cannot serve.
 pub struct Neighbourhoods {
     most_centres: usize,
-}
-
-impl Default for Neighbourhoods {
-    fn default() -> Self {
-        Self { most_centres: usize::MAX }
-    }
+    workers: usize,
 }
 
 impl Neighbourhoods {
+    /// A loader that holds at most `memory` bytes, or what one worker needs if that is more.
+    pub fn new(memory: u64) -> Self {
+        let for_workers = memory.saturating_sub(size_of::<[Node; MOST_CENTRES_AT_ONCE]>() as u64);
+        Self { most_centres: usize::MAX, workers: worker_count(for_workers, WORKER_BYTES) }
+    }
+
+    /// Its share of the memory that a stage has for lists.
+    pub fn share_of(list_bytes: u64) -> u64 {
+        (list_bytes / 16).min((1 + rayon::current_num_threads() as u64) * WORKER_BYTES)
+    }
+
+    /// Loads the lists of the first `centres` and of their neighbours, as [`Self::load_with`] does.
+    pub fn load(
+        &mut self,
+        lists: &mut Lists,
+        centres: impl Iterator<Item = Node> + Clone,
+    ) -> Result<usize> {
+        self.load_with(lists, centres, |wanted, neighbours| wanted.add_leading(neighbours))
+    }
+
     /// Loads the lists of the first `centres`, and what `add_beyond` asks for given their
     /// neighbours, for as many centres as fit. Returns how many that is. It is at least one, whose
     /// lists may then be read singly, in rising order.
     ///
     /// `add_beyond` returns for how many of the leading neighbours it found room.
-    pub fn load(
+    pub fn load_with(
         &mut self,
         lists: &mut Lists,
         centres: impl Iterator<Item = Node> + Clone,
@@ -41,8 +57,7 @@ impl Neighbourhoods {
         drop(own);
 
         let wanted = lists.wanted();
-        let mut workers: Vec<Worker> = Vec::new();
-        workers.resize_with(rayon::current_num_threads().min(MOST_WORKERS), Worker::default);
+        let mut workers = workers(self.workers, Worker::default);
         let covered = cover(centres.take(tried), |some| {
             let stride = (some.len() / (4 * workers.len())).clamp(1, MOST_CENTRES_A_TASK);
             let covered = AtomicUsize::new(some.len());
@@ -82,7 +97,6 @@ fn cover(mut centres: impl Iterator<Item = Node>, mut add: impl FnMut(&[Node]) -
 }
 
 #[derive(Default)]
-#[repr(align(128))] // Workers lie side by side, and must not share a cache line.
 struct Worker {
     buffer: Buffer,
     neighbours: Vec<Node>,
@@ -111,6 +125,7 @@ impl Worker {
             owners.clear();
         };
         let mut at = 0;
+        // A centre whose own list fits is loaded, so the buffer never holds more than a piece.
         while at < covered {
             lists.visit_range(centres[at], 0..Node::MAX, buffer, |piece| {
                 neighbours.extend_from_slice(piece);
@@ -144,10 +159,10 @@ mod tests {
             let ((graph, _folder), adjacent) = (small.on_disk(500), small.matrix());
             with_threads(threads, || run_stage(0, |context| {
                 let (mut lists, mut first) = (graph.lists(context, memory)?, 0);
-                let mut neighbourhoods = Neighbourhoods::default();
+                let mut neighbourhoods = Neighbourhoods::new(1 << 20);
                 while first < small.nodes {
                     let centres = first..small.nodes;
-                    let covered = neighbourhoods.load(&mut lists, centres.clone(), |wanted, nodes| wanted.add_leading(nodes))?;
+                    let covered = neighbourhoods.load(&mut lists, centres.clone())?;
                     // A single centre is taken even if it does not fit.
                     for centre in centres.take(covered).filter(|_| covered > 1) {
                         let near = |&node: &Node| node == centre || adjacent[centre as usize][node as usize];

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use proptest::prelude::*;
 
+use super::threshold::pair::Pair;
 use super::*;
 use crate::graph::{Graph, Node};
 use crate::testing::{
@@ -229,7 +230,7 @@ fn check_peel_at_several_budgets(small: &SmallGraph) {
 
 #[test]
 fn a_weight_past_32_bits_keeps_its_value_and_its_place() {
-    let heavy = pair::Pair::new(5 << 32, 9, 4);
+    let heavy = Pair::new(5 << 32, 9, 4);
     assert_eq!((heavy.weight(), heavy.ends()), (5 << 32, [4, 9]));
-    assert!(heavy < pair::Pair::new(u32::MAX.into(), 0, 1));
+    assert!(heavy < Pair::new(u32::MAX.into(), 0, 1));
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::marks::Marks;
-use crate::context::{Context, for_each_task, worker_count};
+use crate::context::{Context, for_each_task, worker_count, workers};
 use crate::error::Result;
 use crate::graph::{Buffer, Graph, Lists, Node, within};
 use crate::memory;
@@ -21,8 +21,6 @@ const STEP_WORK: u64 = 1 << 30;
 /// The lower corners `first..end` still have to meet the higher corners from `next` on.
 type Pending = [Node; 3];
 
-/// Aligned so that no two threads write to one cache line.
-#[repr(align(128))]
 struct Worker {
     marks: Marks,
     lower: Vec<Node>,
@@ -41,9 +39,11 @@ pub fn count_triangles(graph: &Graph, context: &Context) -> Result<Vec<u64>> {
 
     let spare = context.memory().saturating_sub(8 * u64::from(nodes));
     let worker_bytes = Marks::bytes_for(nodes) + 12 * u64::from(graph.max_degree());
-    let mut workers: Vec<_> = (0..worker_count(spare / 3, worker_bytes))
-        .map(|_| Worker { marks: Marks::new(nodes), lower: Vec::new(), buffer: Buffer::default() })
-        .collect();
+    let mut workers = workers(worker_count(spare / 3, worker_bytes), || Worker {
+        marks: Marks::new(nodes),
+        lower: Vec::new(),
+        buffer: Buffer::default(),
+    });
     let list_bytes = spare.saturating_sub(workers.len() as u64 * worker_bytes);
     let stream_bytes = if graph.list_bytes() <= list_bytes { 0 } else { list_bytes / 5 };
     let mut held = graph.lists(context, list_bytes - stream_bytes)?;

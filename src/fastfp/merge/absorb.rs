@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::State;
+use super::{State, saves_edits};
 use crate::error::Result;
 use crate::fastfp::neighbourhoods::Neighbourhoods;
 use crate::graph::{Buffer, Lists, Node, NodeSet};
@@ -32,7 +32,7 @@ pub(super) struct Absorber<'a> {
 }
 
 impl<'a> Absorber<'a> {
-    pub fn new(labels: &'a [u32], members: &'a Members, state: &State) -> Self {
+    pub fn new(labels: &'a [u32], members: &'a Members, state: &State, loader_bytes: u64) -> Self {
         let mut in_play = NodeSet::empty(labels.len() as u32);
         let screened = state.may_absorb.iter().chain(state.may_be_absorbed.iter());
         let waiting = screened
@@ -49,7 +49,7 @@ impl<'a> Absorber<'a> {
             carries: FxHashMap::default(),
             line: BinaryHeap::new(),
             in_line,
-            neighbourhoods: Neighbourhoods::default(),
+            neighbourhoods: Neighbourhoods::new(loader_bytes),
         }
     }
 
@@ -58,17 +58,18 @@ impl<'a> Absorber<'a> {
         let (labels, members) = (self.labels, self.members);
         let due = (state.next..members.communities()).filter(|&community| state.is_due(community));
         let mut centres = due.flat_map(|community| members.get(community).iter().copied());
-        let covered = self.neighbourhoods.load(lists, centres.clone(), |wanted, neighbours| {
-            let fits = |&&neighbour: &&Node| {
-                !self.in_play.contains(neighbour)
-                    || wanted.contains(neighbour)
-                    || members
-                        .get(labels[neighbour as usize])
-                        .iter()
-                        .all(|&member| wanted.add(member))
-            };
-            neighbours.iter().take_while(fits).count()
-        })?;
+        let covered =
+            self.neighbourhoods.load_with(lists, centres.clone(), |wanted, neighbours| {
+                let fits = |&&neighbour: &&Node| {
+                    !self.in_play.contains(neighbour)
+                        || wanted.contains(neighbour)
+                        || members
+                            .get(labels[neighbour as usize])
+                            .iter()
+                            .all(|&member| wanted.add(member))
+                };
+                neighbours.iter().take_while(fits).count()
+            })?;
         Ok(centres.nth(covered).map_or(members.communities(), |left_out| {
             labels[left_out as usize].max(state.next + 1)
         }))
@@ -94,7 +95,7 @@ impl<'a> Absorber<'a> {
         let most_touched = members.communities() as usize / 16;
         let qualifies = |other: u32, low: u32, carries: &FxHashMap<u32, u64>, size: u64| {
             let cross = u64::from(low) + carries.get(&other).map_or(0, |high| high << 32);
-            cross > size * members.size(other) / 2
+            saves_edits(cross, size, members.size(other))
         };
         let (mut size, mut arcs, mut joining) = (0, 0, Some(own));
         while let Some(joiner) = joining.take() {

@@ -1,7 +1,9 @@
-//! Merging by Lemma 1: each community absorbs the earliest later one with which `2x > |A||B|`.
+//! Step 4: the merge. In the peel's order, each community absorbs the earliest later one with which
+//! Lemma 1 holds, `2x > |A||B|`, until there is none. It takes 8 bytes a node and 9 a community.
 //!
-//! Few communities qualify with any other, so a parallel pass first finds those that might. Each of
-//! them then counts its cross edges once. After it absorbs another, only the communities that the
+//! Few communities qualify with any other, so a parallel pass first finds those that might
+//! (`screen`). Each of them then counts its cross edges once (`absorb`).
+//! After it absorbs another, only the communities that the
 //! other touches can newly qualify, so every list is read at most once more.
 
 mod absorb;
@@ -9,7 +11,7 @@ mod screen;
 
 use self::absorb::Absorber;
 use self::screen::Screener;
-use crate::context::{Context, worker_count};
+use crate::context::{Context, worker_count, workers};
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Graph, Node, NodeSet};
@@ -19,6 +21,13 @@ use crate::partition::Members;
 /// List entries between two chances to checkpoint.
 const STEP_ARCS: u64 = 1 << 23;
 const PREFETCH_AHEAD: u32 = 16;
+
+/// Lemma 1: joining communities of these sizes, with `cross` edges between them, saves
+/// `2 cross - size * other_size` edits.
+#[inline]
+fn saves_edits(cross: u64, size: u64, other_size: u64) -> bool {
+    2 * cross > size * other_size
+}
 
 /// `labels` number the communities in the peel's order, without gaps.
 pub fn merge(graph: &Graph, mut labels: Vec<u32>, context: &Context) -> Result<Vec<u32>> {
@@ -39,9 +48,8 @@ pub fn merge(graph: &Graph, mut labels: Vec<u32>, context: &Context) -> Result<V
         state.screened.into(),
         Some(graph.nodes().into()),
     );
-    let mut screeners: Vec<Screener> = Vec::new();
     let worker_bytes = 2 * NodeSet::bytes_for(count) + 12 * u64::from(graph.max_degree());
-    screeners.resize_with(worker_count(spare / 8, worker_bytes), || Screener::new(count));
+    let mut screeners = workers(worker_count(spare / 8, worker_bytes), || Screener::new(count));
     let mut loaded = 0..0;
     while state.screened < graph.nodes() {
         if !loaded.contains(&state.screened) {
@@ -54,7 +62,7 @@ pub fn merge(graph: &Graph, mut labels: Vec<u32>, context: &Context) -> Result<V
     drop(screeners);
 
     context.progress().begin("merging", "communities", state.next.into(), Some(count.into()));
-    let mut absorber = Absorber::new(&labels, &members, &state);
+    let mut absorber = Absorber::new(&labels, &members, &state, spare / 8);
     let mut loaded_until = if lists.is_resident() { count } else { 0 };
     while state.next < count {
         if state.next >= loaded_until {

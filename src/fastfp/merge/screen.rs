@@ -1,12 +1,10 @@
 //! Finding, in one parallel pass, the communities that might qualify with another.
 
-use super::{STEP_ARCS, State};
-use crate::context::for_each_task;
+use super::{STEP_ARCS, State, saves_edits};
+use crate::context::{Workers, for_each_task};
 use crate::graph::{Buffer, Lists, Node, NodeSet};
 use crate::partition::Members;
 
-/// Aligned so that no two threads write to one cache line.
-#[repr(align(128))]
 pub struct Screener {
     buffer: Buffer,
     earlier: Vec<u32>,
@@ -37,7 +35,7 @@ impl Screener {
         self.earlier.retain(|&label| label < own);
         self.earlier.sort_unstable();
         for same in self.earlier.chunk_by(|a, b| a == b) {
-            if 2 * same.len() as u64 > members.size(same[0]) {
+            if saves_edits(same.len() as u64, members.size(same[0]), 1) {
                 self.may_absorb.insert(same[0]);
                 self.may_be_absorbed.insert(own);
             }
@@ -53,7 +51,7 @@ impl State {
         labels: &[u32],
         members: &Members,
         end: Node,
-        screeners: &mut [Screener],
+        screeners: &mut Workers<Screener>,
     ) {
         const TASK_NODES: u32 = 512;
         let (first, graph) = (self.screened, lists.graph());

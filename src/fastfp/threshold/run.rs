@@ -11,7 +11,7 @@ const BLOCK_PAIRS: usize = 1024;
 
 /// The rest of a spilled run, as a checkpoint records it.
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
-pub struct Place {
+pub struct SpilledRun {
     pub spill: SpillId,
     pub pairs: u64,
     pub consumed: u64,
@@ -24,7 +24,7 @@ pub struct Run {
     /// A bit for each pair from `next` to `tested`: whether it was wanted.
     wanted: u32,
     tested: usize,
-    file: Option<(Reader, Place)>,
+    file: Option<(Reader, SpilledRun)>,
 }
 
 impl Run {
@@ -36,8 +36,8 @@ impl Run {
         Self { pairs, next: 0, wanted: 0, tested: 0, file: None }
     }
 
-    pub fn open(scratch: &Scratch, place: Place) -> Result<Self> {
-        let file = Some((scratch.open_spill(place.spill)?, Place { consumed: 0, ..place }));
+    pub fn open(scratch: &Scratch, place: SpilledRun) -> Result<Self> {
+        let file = Some((scratch.open_spill(place.spill)?, SpilledRun { consumed: 0, ..place }));
         let mut run = Self { pairs: Vec::new(), next: 0, wanted: 0, tested: 0, file };
         let mut skip = place.consumed as usize;
         while skip > 0 && run.read_block()? {
@@ -47,10 +47,10 @@ impl Run {
         Ok(run)
     }
 
-    pub fn place(&self) -> Option<Place> {
+    pub fn spilled(&self) -> Option<SpilledRun> {
         self.file
             .as_ref()
-            .map(|&(_, place)| Place { consumed: place.consumed + self.next as u64, ..place })
+            .map(|&(_, place)| SpilledRun { consumed: place.consumed + self.next as u64, ..place })
     }
 
     pub fn held_pairs(&self) -> usize {
@@ -76,11 +76,12 @@ impl Run {
         Ok(Some(self.pairs[self.next]))
     }
 
-    /// Takes the pair that [`head`](Self::head) returned.
+    /// Takes the `head`, and replaces it by the next. Returns false if there is none.
     #[inline]
-    pub fn advance(&mut self) {
+    pub fn step(&mut self, head: &mut Pair, wanted: impl Fn(Pair) -> bool) -> Result<bool> {
         self.next += 1;
         self.wanted >>= 1;
+        Ok(self.head(wanted)?.map(|next| *head = next).is_some())
     }
 
     fn read_block(&mut self) -> Result<bool> {
@@ -110,7 +111,7 @@ pub struct RunWriter<'a> {
     writer: Writer,
     block: Vec<u8>,
     previous: u128,
-    place: Place,
+    place: SpilledRun,
 }
 
 impl<'a> RunWriter<'a> {
@@ -121,7 +122,7 @@ impl<'a> RunWriter<'a> {
             writer,
             block: Vec::new(),
             previous: 0,
-            place: Place { spill, pairs: 0, consumed: 0 },
+            place: SpilledRun { spill, pairs: 0, consumed: 0 },
         })
     }
 
@@ -142,7 +143,7 @@ impl<'a> RunWriter<'a> {
         }
     }
 
-    pub fn finish(mut self) -> Result<Place> {
+    pub fn finish(mut self) -> Result<SpilledRun> {
         if !self.block.is_empty() {
             self.write_block()?;
         }

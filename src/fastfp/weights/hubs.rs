@@ -1,4 +1,4 @@
-//! What is worth working out once about the few nodes that most two-edge paths run through:
+//! What is worth working out once about the few nodes that most wedges run through:
 //! which of them are adjacent, and their shortlists.
 
 use std::ops::Range;

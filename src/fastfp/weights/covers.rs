@@ -5,8 +5,8 @@
 //! Finding them takes the start of each list instead of all of it.
 
 use super::hubs::Hubs;
-use super::reach::{Reach, look_up};
 use super::shortlists::Shortlist;
+use super::wedges::{Wedges, look_up};
 use crate::graph::{Buffer, Lists, Node, NodeSet};
 
 /// With a shorter list among its neighbours', a centre has few covers, and few ties.
@@ -57,11 +57,11 @@ impl Covers {
         lists: &Lists,
         hubs: &Hubs,
         set: &NodeSet,
-        reach: &mut Reach,
+        wedges: &mut Wedges,
         count: usize,
         allowed: impl Fn(Node) -> bool,
     ) -> Option<&[Node]> {
-        let Reach { centre, around, buffer, work, .. } = reach;
+        let Wedges { centre, around, buffer, work, .. } = wedges;
         let degree = |&node: &Node| lists.graph().degree(node);
         if around.len() < 2 || around.iter().any(|node| degree(node) < SHORTEST_LIST) {
             return None;
@@ -79,12 +79,12 @@ impl Covers {
                 candidates.clear();
                 candidates
                     .extend(chunk.iter().filter(|&&node| allowed(node) && set.contains(node)));
-                for &via in around.iter().filter(|&&via| via != base) {
+                for &middle in around.iter().filter(|&&middle| middle != base) {
                     if candidates.is_empty() {
                         break;
                     }
                     survivors.clear();
-                    lists.find(via, candidates, buffer, survivors);
+                    lists.find(middle, candidates, buffer, survivors);
                     look_up(survivors, candidates);
                     std::mem::swap(candidates, survivors);
                     *work += CANDIDATES_AT_ONCE as u64;
@@ -124,17 +124,17 @@ mod tests {
         run_stage(0, |context| {
             let mut lists = graph.lists(context, 0)?;
             let hubs = Hubs::find(&mut lists, 0)?;
-            let (mut covers, mut reach) = (Covers::default(), Reach::default());
+            let (mut covers, mut wedges) = (Covers::default(), Wedges::default());
             let mut set = NodeSet::empty(NODES);
             // The last centre's covers lie beyond what is remembered.
             for (first_member, centre) in [(15_000, 15_000), (10_000, 10_000), (10_000, 19_000)] {
                 (first_member..NODES).for_each(|node| set.insert(node));
                 covers.forget();
-                reach.centre_on(&lists, centre);
-                reach.work = 0;
-                let found = covers.first(&lists, &hubs, &set, &mut reach, 3, |node| node > centre);
+                wedges.centre_on(&lists, centre);
+                wedges.work = 0;
+                let found = covers.first(&lists, &hubs, &set, &mut wedges, 3, |node| node > centre);
                 assert_eq!(found, Some(&[centre + 1, centre + 2, centre + 3][..]));
-                assert!(reach.work < u64::from(centre - first_member) + 500);
+                assert!(wedges.work < u64::from(centre - first_member) + 500);
             }
             Ok(())
         });

@@ -1,5 +1,6 @@
 //! A weighted pair, packed so that rising order is the peel's order.
 
+use crate::fastfp::weights::HEAVIEST;
 use crate::graph::Node;
 
 /// From the top: 56 bits of inverted weight, the smaller node, the larger node, and a byte that
@@ -15,8 +16,6 @@ pub struct Unfinished {
 }
 
 impl Pair {
-    /// A weight is at most twice the nodes plus the edges, and no store holds 2^55 edges.
-    pub const HEAVIEST: u64 = (1 << 56) - 1;
     /// Before every pair.
     pub const FIRST: Self = Self(0);
     /// After every pair.
@@ -25,7 +24,7 @@ impl Pair {
     #[inline]
     pub fn new(weight: u64, u: Node, v: Node) -> Self {
         Self(
-            u128::from(Self::HEAVIEST - weight) << 72
+            u128::from(HEAVIEST - weight) << 72
                 | u128::from(u.min(v)) << 40
                 | u128::from(u.max(v)) << 8,
         )
@@ -38,7 +37,7 @@ impl Pair {
 
     #[inline]
     pub fn weight(self) -> u64 {
-        Self::HEAVIEST - (self.0 >> 72) as u64
+        HEAVIEST - (self.0 >> 72) as u64
     }
 
     /// The smaller node first.

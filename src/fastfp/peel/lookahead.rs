@@ -1,10 +1,10 @@
 //! Keeping the lists loaded that the peel's next steps will read, when they do not all fit.
 
-use super::admission::Admission;
-use super::neighbourhoods::Neighbourhoods;
-use super::pair::Pair;
-use super::queue::PairQueue;
 use crate::error::Result;
+use crate::fastfp::neighbourhoods::Neighbourhoods;
+use crate::fastfp::threshold::admission::Admission;
+use crate::fastfp::threshold::pair::Pair;
+use crate::fastfp::threshold::queue::PairQueue;
 use crate::graph::{Lists, NodeSet};
 
 pub struct Lookahead {
@@ -16,8 +16,9 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    pub fn new(most_pairs: usize) -> Self {
-        let (for_admissions, for_pairs) = Default::default();
+    pub fn new(most_pairs: usize, loader_bytes: u64) -> Self {
+        // A loader holds its memory only while it loads, and these two take turns.
+        let [for_admissions, for_pairs] = [loader_bytes; 2].map(Neighbourhoods::new);
         Self { loaded_up_to: None, most_pairs, for_admissions, for_pairs }
     }
 
@@ -37,8 +38,7 @@ impl Lookahead {
         let mut round =
             admission.upcoming(round_end).enumerate().filter(|&(_, node)| free.contains(node));
         let centres = round.clone().map(|(_, node)| node);
-        let covered =
-            self.for_admissions.load(lists, centres, |wanted, nodes| wanted.add_leading(nodes))?;
+        let covered = self.for_admissions.load(lists, centres)?;
         Ok(round.nth(covered).map_or(round_end, |(left_out, _)| admission.len() - left_out))
     }
 
@@ -67,8 +67,7 @@ impl Lookahead {
                 return Ok(ahead);
             }
             let ends = ahead.iter().flat_map(|pair| pair.ends());
-            let covered =
-                self.for_pairs.load(lists, ends, |wanted, nodes| wanted.add_leading(nodes))?;
+            let covered = self.for_pairs.load(lists, ends)?;
             self.loaded_up_to = Some(ahead[covered.div_ceil(2) - 1]);
             ahead.shrink_to_fit();
             queue.put_back(ahead)?;

@@ -1,85 +1,40 @@
-//! Weighing and peeling in turns, so that most of the threshold graph is never listed.
+//! Weighing and peeling in turns.
 //!
-//! The invariant: every pair of two free nodes is in the queue, or comes after a marked pair of one
-//! of them that is, or has an end that still waits for admission. So the queue's first pair can be
-//! peeled whenever it comes before the admission's frontier.
+//! The queue's first pair can be peeled whenever it comes before the admission's frontier. When none
+//! does, a round of waiting nodes is admitted, which moves the frontier on.
 
-use std::time::Instant;
-
-use super::admission::Admission;
-use super::hubs::Hubs;
 use super::lookahead::Lookahead;
-use super::pair::Pair;
-use super::partners::Scanner;
 use super::plan::Plan;
-use super::queue::PairQueue;
-use super::run::Place;
+use super::speculation::Window;
 use super::state::State;
-use super::weigh::{Task, Weighing};
-use super::window::Window;
-use super::{CommonNeighbours, Params, Spill};
-use crate::context::Context;
+use crate::context::{Context, Workers, workers};
 use crate::error::Result;
+use crate::fastfp::threshold::admission::Admission;
+use crate::fastfp::threshold::listing::{Task, Weighing};
+use crate::fastfp::threshold::pair::Pair;
+use crate::fastfp::threshold::queue::PairQueue;
+use crate::fastfp::threshold::run::SpilledRun;
+use crate::fastfp::weights::hubs::Hubs;
+use crate::fastfp::weights::partners::Weigher;
+use crate::fastfp::{CommonNeighbours, Params, Spill};
 use crate::graph::{Graph, Lists, Node, NodeSet, SharedNodeSet};
 
 /// List entries that a thread gets through in a few tenths of a second.
 const STEP_WORK: u64 = 1 << 27;
+/// The part of the stage that the summary shows apart from the peel.
+const WEIGHTS: &str = "weights";
 const SMALLEST_WINDOW: usize = 256;
 
-/// Labels the nodes by the order in which their communities are peeled; those left free follow alone.
-pub fn peel(
-    graph: &Graph,
-    triangles: Vec<u64>,
-    params: &Params,
-    context: &Context,
-) -> Result<Vec<u32>> {
-    let mut peeler = Peeler::start(graph, params, context, || {
-        Admission::by_bound(graph, triangles, params.threshold)
-    })?;
-    if params.spill == Spill::Full {
-        peeler.weigh_all()?;
-    }
-    peeler.begin_progress("peeling");
-    while peeler.step()? {
-        peeler.checkpoint()?;
-    }
-    Ok(peeler.state.communities.into_labels())
-}
-
-/// Calls `visit` with the ends and weight of each pair of the threshold graph, in the peel's order.
-/// The context's folder is a fresh one, or the one that a full spill at this threshold left.
-pub fn for_each_pair(
-    graph: &Graph,
-    threshold: u64,
-    context: &Context,
-    mut visit: impl FnMut(Node, Node, u64) -> Result<()>,
-) -> Result<()> {
-    let params =
-        Params { threshold, common_neighbours: CommonNeighbours::default(), spill: Spill::Full };
-    let mut peeler = Peeler::start(graph, &params, context, || Admission::unbounded(graph))?;
-    let (whole, memory) = (peeler.weigh_all()?, peeler.plan.queue_bytes);
-    drop(peeler);
-    let mut queue = PairQueue::open(context.scratch(), memory, &whole)?;
-    queue.keep(&whole);
-    loop {
-        let pairs = queue.pop_before(Pair::LAST, 4096, |_| true)?;
-        if pairs.is_empty() {
-            return Ok(());
-        }
-        pairs.iter().try_for_each(|pair| visit(pair.ends()[0], pair.ends()[1], pair.weight()))?;
-    }
-}
-
-struct Peeler<'a> {
+pub struct Peeler<'a> {
     params: &'a Params,
     context: &'a Context,
-    plan: Plan,
-    state: State,
+    pub plan: Plan,
+    pub state: State,
     queue: PairQueue<'a>,
     lists: Lists<'a>,
     lookahead: Lookahead,
     hubs: Hubs,
-    scanners: Vec<Scanner>,
+    weighers: Workers<Weigher>,
     /// The nodes of the stretch: the part of a round that one load and its shortlists serve.
     newcomers: NodeSet,
     claims: SharedNodeSet,
@@ -92,25 +47,23 @@ struct Peeler<'a> {
 }
 
 impl<'a> Peeler<'a> {
-    fn start(
+    pub fn start(
         graph: &'a Graph,
         params: &'a Params,
         context: &'a Context,
         admission: impl FnOnce() -> Admission,
     ) -> Result<Self> {
-        let (state, places) = match context.resume()? {
+        let (state, spilled) = match context.resume()? {
             Some(mut saved) => {
                 drop(admission);
                 State::read(&mut saved)?
             }
             None => (State::new(graph, admission()), Vec::new()),
         };
-        ["nodes_weighed", "pairs", "weight_sum", "weights_micros"]
-            .iter()
-            .for_each(|name| context.count(name, 0));
+        ["nodes_weighed", "pairs", "weight_sum"].iter().for_each(|name| context.count(name, 0));
         let plan = Plan::new(graph, context.memory());
-        let mut queue = PairQueue::open(context.scratch(), plan.queue_bytes, &places)?;
-        queue.keep(state.whole.as_deref().unwrap_or_default());
+        let whole = state.whole.as_deref().unwrap_or_default();
+        let queue = PairQueue::open(context.scratch(), plan.queue_bytes, &spilled, whole)?;
         let mut lists = graph.lists(context, plan.list_bytes)?;
         Ok(Self {
             params,
@@ -118,8 +71,8 @@ impl<'a> Peeler<'a> {
             queue,
             hubs: Hubs::find(&mut lists, plan.hub_bytes)?,
             lists,
-            lookahead: Lookahead::new(plan.lookahead_pairs),
-            scanners: (0..plan.workers).map(|_| Scanner::new(plan.most_paths)).collect(),
+            lookahead: Lookahead::new(plan.lookahead_pairs, plan.loader_bytes),
+            weighers: workers(plan.workers, || Weigher::new(plan.most_wedges)),
             newcomers: NodeSet::empty(graph.nodes()),
             claims: SharedNodeSet::empty(graph.nodes()),
             round_end: usize::MAX,
@@ -133,7 +86,7 @@ impl<'a> Peeler<'a> {
     }
 
     /// Hubs come first and take far longer than the rest, so nodes count by their degrees.
-    fn begin_progress(&self, task: &'static str) {
+    pub fn begin_progress(&self, task: &'static str) {
         let graph = self.lists.graph();
         let waiting: u64 =
             self.state.admission.upcoming(0).map(|node| u64::from(graph.degree(node))).sum();
@@ -149,25 +102,25 @@ impl<'a> Peeler<'a> {
         Some(node)
     }
 
-    fn checkpoint(&mut self) -> Result<()> {
+    pub fn checkpoint(&mut self) -> Result<()> {
         if self.context.checkpoint_due() { self.save() } else { Ok(()) }
     }
 
     fn save(&mut self) -> Result<()> {
         let free = &self.state.communities.free;
-        let places = self.queue.spill(|pair| pair.matters(|node| free.contains(node)))?;
-        self.context.save(|writer| self.state.write(&places, writer))
+        let spilled = self.queue.spill(|pair| pair.matters(|node| free.contains(node)))?;
+        self.context.save(|writer| self.state.write(&spilled, writer))
     }
 
     /// Spills the whole threshold graph, and returns its runs.
-    fn weigh_all(&mut self) -> Result<Vec<Place>> {
+    pub fn weigh_all(&mut self) -> Result<Vec<SpilledRun>> {
         if let Some(whole) = &self.state.whole {
             return Ok(whole.clone());
         }
         self.begin_progress("weighing");
         self.begin_round(0);
         while self.state.admission.len() > 0 {
-            self.admit()?;
+            self.context.account(WEIGHTS, || self.admit())?;
             self.checkpoint()?;
         }
         let whole = self.queue.spill(|_| true)?;
@@ -178,7 +131,7 @@ impl<'a> Peeler<'a> {
     }
 
     /// Returns false when the peel is over.
-    fn step(&mut self) -> Result<bool> {
+    pub fn step(&mut self) -> Result<bool> {
         while self.pop_waiting_if(|free, node| !free.contains(node)).is_some() {}
         let waiting = self.state.admission.len();
         let admitted = self.state.to_admit as usize - waiting;
@@ -191,7 +144,7 @@ impl<'a> Peeler<'a> {
             self.begin_round(waiting.saturating_sub(round.max(2 * self.plan.workers)));
         }
         if waiting > 0 {
-            self.admit()?;
+            self.context.account(WEIGHTS, || self.admit())?;
         }
         Ok(waiting > 0)
     }
@@ -237,8 +190,7 @@ impl<'a> Peeler<'a> {
             self.round_end = usize::MAX;
         }
         tasks.reverse();
-        let first = tasks.first().map_or(Node::MAX, |task| task.node);
-        let work = self.weigh(&tasks, first)?;
+        let work = self.weigh(&tasks)?;
         let affordable =
             (tasks.len() as u64 + 1) * STEP_WORK * self.plan.workers as u64 / work.max(1);
         self.batch_nodes = (affordable as usize)
@@ -249,24 +201,22 @@ impl<'a> Peeler<'a> {
     }
 
     /// Returns the work that it took.
-    fn weigh(&mut self, tasks: &[Task], first_newcomer: Node) -> Result<u64> {
-        let (started, communities) = (Instant::now(), &self.state.communities);
+    fn weigh(&mut self, tasks: &[Task]) -> Result<u64> {
+        let communities = &self.state.communities;
         let weighing = Weighing {
             lists: &self.lists,
             hubs: &self.hubs,
             threshold: self.params.threshold,
             among: &communities.weighed,
             newcomers: &self.newcomers,
-            first_newcomer,
             first_quota: (self.params.spill == Spill::Pruned).then_some(self.plan.first_quota),
         };
-        let totals = weighing.run(tasks, &mut self.scanners, &mut self.queue, |pair| {
+        let totals = weighing.run(tasks, &mut self.weighers, &mut self.queue, |pair| {
             pair.matters(|node| communities.free.contains(node))
         })?;
         self.context.count("nodes_weighed", tasks.len() as u64);
         self.context.count("pairs", totals.pairs);
         self.context.count("weight_sum", totals.weight_sum);
-        self.context.count("weights_micros", started.elapsed().as_micros() as u64);
         Ok(totals.work)
     }
 
@@ -291,11 +241,11 @@ impl<'a> Peeler<'a> {
             hubs: &self.hubs,
             params: self.params,
             pairs: &pairs,
-            most_held: self.plan.most_commons,
+            most_held: self.plan.most_common_neighbours,
             most_work: STEP_WORK,
         };
         let outcome =
-            window.peel(&mut self.state.communities, &mut self.claims, &mut self.scanners);
+            window.peel(&mut self.state.communities, &mut self.claims, &mut self.weighers);
 
         self.last_communities = (self.state.communities.count - communities_before) as usize;
         self.window_pairs = (2 * outcome.peeled).max(SMALLEST_WINDOW).max(self.window_pairs / 2);
@@ -319,7 +269,7 @@ impl<'a> Peeler<'a> {
             pairs.sort_unstable();
             let centres = tasks.iter().map(|task| task.node);
             self.hubs.shortlist(&self.lists, &self.state.communities.weighed, None, centres);
-            self.weigh(&tasks, Node::MAX)?;
+            self.context.account(WEIGHTS, || self.weigh(&tasks))?;
         }
         pairs.shrink_to_fit();
         self.queue.put_back(pairs)?;

@@ -1,31 +1,31 @@
 //! The free common neighbours that join a peeled pair.
 
-use super::hubs::Hubs;
-use super::partners::Scanner;
-use super::reach::Among;
-use super::{CommonNeighbours, Params};
+use crate::fastfp::weights::hubs::Hubs;
+use crate::fastfp::weights::partners::Weigher;
+use crate::fastfp::weights::wedges::Among;
+use crate::fastfp::{CommonNeighbours, Params};
 use crate::graph::{Lists, Node, NodeSet};
 
 const MOST_PROBES: usize = 256;
 
-pub struct Commons<'a> {
+pub struct CommonNeighbourSearch<'a> {
     pub lists: &'a Lists<'a>,
     pub hubs: &'a Hubs,
     pub params: &'a Params,
     pub free: &'a NodeSet,
 }
 
-impl Commons<'_> {
+impl CommonNeighbourSearch<'_> {
     /// Returns `None` if there are more than `most`.
-    pub fn of(&self, scanner: &mut Scanner, mut ends: [Node; 2], most: usize) -> Option<Vec<Node>> {
+    pub fn of(&self, weigher: &mut Weigher, mut ends: [Node; 2], most: usize) -> Option<Vec<Node>> {
         let graph = self.lists.graph();
         ends.sort_by_key(|&end| graph.degree(end));
-        let mut commons = Vec::new();
+        let mut common = Vec::new();
         if self.params.common_neighbours == CommonNeighbours::Input {
-            scanner.centre_on(self.lists, ends[0]);
-            scanner.shared_with(self.lists, ends[1], &mut commons);
-            commons.retain(|&node| self.free.contains(node));
-            return (commons.len() <= most).then_some(commons);
+            weigher.centre_on(self.lists, ends[0]);
+            weigher.shared_with(self.lists, ends[1], &mut common);
+            common.retain(|&node| self.free.contains(node));
+            return (common.len() <= most).then_some(common);
         }
         // The threshold graph is not at hand, so both ends' partners are found anew: all of the
         // first's, then the second's, among those alone if they are few.
@@ -33,49 +33,49 @@ impl Commons<'_> {
         let free = Among::Set(self.free, self.hubs);
         while start < graph.nodes() {
             first_partners.clear();
-            scanner.centre_on(self.lists, ends[0]);
-            let end = self.partners(scanner, ends, free, start..Node::MAX, &mut first_partners);
+            weigher.centre_on(self.lists, ends[0]);
+            let end = self.partners(weigher, ends, free, start..Node::MAX, &mut first_partners);
             if !first_partners.is_empty() {
                 first_partners.sort_unstable();
-                scanner.centre_on(self.lists, ends[1]);
+                weigher.centre_on(self.lists, ends[1]);
                 // Probing every list for many nodes costs more than a second scan.
                 let few = first_partners.len() <= MOST_PROBES;
                 let among = if few { Among::Sorted(&first_partners) } else { free };
                 while start < end.min(graph.nodes()) {
                     second_partners.clear();
-                    start = self.partners(scanner, ends, among, start..end, &mut second_partners);
-                    commons.extend(
+                    start = self.partners(weigher, ends, among, start..end, &mut second_partners);
+                    common.extend(
                         second_partners
                             .iter()
                             .filter(|node| few || first_partners.binary_search(node).is_ok()),
                     );
                 }
             }
-            if commons.len() > most {
+            if common.len() > most {
                 return None;
             }
             start = end;
         }
-        Some(commons)
+        Some(common)
     }
 
     /// Appends the centre's neighbours in the threshold graph, and returns how far it got.
     fn partners(
         &self,
-        scanner: &mut Scanner,
+        weigher: &mut Weigher,
         ends: [Node; 2],
         among: Among,
         range: std::ops::Range<Node>,
         out: &mut Vec<Node>,
     ) -> Node {
         let end =
-            scanner.scan(self.lists, among, range, |node| (node != ends[0]) & (node != ends[1]));
+            weigher.scan(self.lists, among, range, |node| (node != ends[0]) & (node != ends[1]));
         let threshold = self.params.threshold;
-        for slot in scanner.slots() {
-            if let Some(partner) = scanner.partner(slot)
+        for slot in weigher.slots() {
+            if let Some(partner) = weigher.partner(slot)
                 && partner.heaviest() >= threshold
                 && (partner.lightest() >= threshold
-                    || scanner.weight(self.lists, self.hubs, slot) >= threshold)
+                    || weigher.weight(self.lists, self.hubs, slot) >= threshold)
             {
                 out.push(partner.node);
             }

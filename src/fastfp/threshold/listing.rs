@@ -5,13 +5,13 @@ use std::collections::BinaryHeap;
 use crossbeam::channel::{Receiver, Sender, bounded};
 use rayon::prelude::*;
 
-use super::hubs::Hubs;
 use super::pair::{Pair, Unfinished};
-use super::partners::Scanner;
 use super::queue::PairQueue;
-use super::reach::Among;
-use crate::context::for_each_task;
+use crate::context::{Workers, for_each_task};
 use crate::error::Result;
+use crate::fastfp::weights::hubs::Hubs;
+use crate::fastfp::weights::partners::Weigher;
+use crate::fastfp::weights::wedges::Among;
 use crate::graph::{Lists, Node, NodeSet};
 
 /// The pairs that a thread sorts and hands over at once.
@@ -33,10 +33,9 @@ pub struct Weighing<'a> {
     pub threshold: u64,
     /// The nodes to pair with, of which the hubs have their shortlists.
     pub among: &'a NodeSet,
-    /// From `first_newcomer` to the last task, its nodes are those now weighed for the first time.
+    /// From the first task to the last, its nodes are those now weighed for the first time.
     /// Of two such, the smaller lists their pair.
     pub newcomers: &'a NodeSet,
-    pub first_newcomer: Node,
     /// The pairs listed for a node at first, or `None` for all. Each further round lists more.
     pub first_quota: Option<usize>,
 }
@@ -48,12 +47,10 @@ pub struct Totals {
     pub work: u64,
 }
 
-/// Aligned so that no two threads write to one cache line.
-#[repr(align(128))]
 struct Worker<'a> {
-    scanner: &'a mut Scanner,
+    weigher: &'a mut Weigher,
     /// Each partner's pair at its heaviest, with its slot.
-    hopes: Vec<(Pair, u32)>,
+    bounds: Vec<(Pair, u32)>,
     best: BinaryHeap<Pair>,
     parcel: Vec<Pair>,
     parcels: Sender<Vec<Pair>>,
@@ -64,26 +61,26 @@ impl Weighing<'_> {
     pub fn run(
         &self,
         tasks: &[Task],
-        scanners: &mut [Scanner],
+        weighers: &mut Workers<Weigher>,
         queue: &mut PairQueue,
         wanted: impl Fn(Pair) -> bool + Copy + Send,
     ) -> Result<Totals> {
-        let (sender, receiver) = bounded(scanners.len());
+        let (sender, receiver) = bounded(weighers.len());
         let fits_in_channel = tasks
             .iter()
             .try_fold(0, |sum, task| Some(sum + self.quota(task)?))
             .is_some_and(|most| most < PARCEL_PAIRS);
         let mut totals = if fits_in_channel {
-            self.produce(tasks, scanners, sender);
+            self.produce(tasks, weighers, sender);
             consume(receiver, queue, wanted)?
         } else {
             std::thread::scope(|scope| {
                 let writer = scope.spawn(move || consume(receiver, queue, wanted));
-                self.produce(tasks, scanners, sender);
+                self.produce(tasks, weighers, sender);
                 writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })?
         };
-        totals.work = scanners.iter_mut().map(Scanner::take_work).sum();
+        totals.work = weighers.iter_mut().map(|weigher| weigher.take_work()).sum();
         Ok(totals)
     }
 
@@ -91,47 +88,55 @@ impl Weighing<'_> {
         self.first_quota.map(|first| (first << (2 * task.rounds.min(8))).min(PARCEL_PAIRS))
     }
 
-    fn produce(&self, tasks: &[Task], scanners: &mut [Scanner], parcels: Sender<Vec<Pair>>) {
+    fn produce(&self, tasks: &[Task], weighers: &mut Workers<Weigher>, parcels: Sender<Vec<Pair>>) {
+        let first_newcomer =
+            tasks.first().filter(|task| task.rounds == 0).map_or(Node::MAX, |task| task.node);
         // Neighbouring nodes share lists, so a thread takes several in a row.
-        let stride = (tasks.len() / (64 * scanners.len())).clamp(1, 64);
-        scanners.iter_mut().for_each(Scanner::forget_set);
-        let mut workers: Vec<_> = scanners
+        let stride = (tasks.len() / (64 * weighers.len())).clamp(1, 64);
+        weighers.iter_mut().for_each(|weigher| weigher.forget_set());
+        let mut workers: Workers<Worker> = weighers
             .iter_mut()
-            .map(|scanner| Worker {
-                scanner,
-                hopes: Vec::new(),
-                best: BinaryHeap::new(),
-                parcel: Vec::new(),
-                parcels: parcels.clone(),
+            .map(|weigher| {
+                Worker {
+                    weigher,
+                    bounds: Vec::new(),
+                    best: BinaryHeap::new(),
+                    parcel: Vec::new(),
+                    parcels: parcels.clone(),
+                }
+                .into()
             })
             .collect();
         for_each_task(&mut workers, tasks.len().div_ceil(stride), |worker, at| {
             let tasks = &tasks[at * stride..tasks.len().min((at + 1) * stride)];
             tasks.iter().for_each(|task| self.lists.prefetch(task.node));
             for (at, task) in tasks.iter().enumerate() {
-                tasks.get(at + 1).inspect(|next| worker.scanner.prefetch(self.lists, next.node));
-                self.weigh(task, worker);
+                tasks.get(at + 1).inspect(|next| worker.weigher.prefetch(self.lists, next.node));
+                self.weigh(task, first_newcomer, worker);
             }
         });
-        workers.par_iter_mut().filter(|worker| !worker.parcel.is_empty()).for_each(Worker::send);
+        workers
+            .par_iter_mut()
+            .filter(|worker| !worker.parcel.is_empty())
+            .for_each(|worker| worker.send());
     }
 
-    fn weigh(&self, task: &Task, worker: &mut Worker) {
+    fn weigh(&self, task: &Task, first_newcomer: Node, worker: &mut Worker) {
         let (centre, quota) = (task.node, self.quota(task));
         // Looking only within the batch's range keeps the lookups in the cache.
-        let lowest = self.first_newcomer.min(centre);
+        let lowest = first_newcomer.min(centre);
         let allowed = |node: Node| {
             let waits = (node >= lowest) & self.newcomers.contains(node.clamp(lowest, centre));
             (node > centre) | ((node != centre) & !waits)
         };
-        worker.scanner.centre_on(self.lists, centre);
+        worker.weigher.centre_on(self.lists, centre);
         let mut start = 0;
         // Covers tie, so those that are not yet listed come after the last pair's other end.
         let unlisted =
             |node| allowed(node) && Pair::new(task.after.weight(), centre, node) > task.after;
         if let Some(quota) = quota
             && let Some((covers, weight)) =
-                worker.scanner.first_covers(self.lists, self.hubs, self.among, quota, unlisted)
+                worker.weigher.first_covers(self.lists, self.hubs, self.among, quota, unlisted)
             && (task.rounds == 0 || weight == task.after.weight())
         {
             let pairs = covers.iter().map(|&cover| Pair::new(weight, centre, cover));
@@ -139,33 +144,33 @@ impl Weighing<'_> {
             start = Node::MAX;
         }
         while start < self.lists.graph().nodes() {
-            start = worker.scanner.scan(
+            start = worker.weigher.scan(
                 self.lists,
                 Among::Set(self.among, self.hubs),
                 start..Node::MAX,
                 allowed,
             );
-            worker.hopes.clear();
-            worker.hopes.extend(worker.scanner.slots().filter_map(|slot| {
+            worker.bounds.clear();
+            worker.bounds.extend(worker.weigher.slots().filter_map(|slot| {
                 let partner = worker
-                    .scanner
+                    .weigher
                     .partner(slot)
                     .filter(|partner| partner.heaviest() >= self.threshold)?;
                 Some((Pair::new(partner.heaviest(), centre, partner.node), slot as u32))
             }));
             // Taking the likeliest first sets a bar that spares most of the others an exact weight.
-            if let Some(quota) = quota.filter(|&quota| quota < worker.hopes.len()) {
-                worker.hopes.select_nth_unstable(quota);
+            if let Some(quota) = quota.filter(|&quota| quota < worker.bounds.len()) {
+                worker.bounds.select_nth_unstable(quota);
             }
-            for at in 0..worker.hopes.len() {
-                let (hope, slot) = worker.hopes[at];
+            for at in 0..worker.bounds.len() {
+                let (bound, slot) = worker.bounds[at];
                 let full = Some(worker.best.len()) == quota;
-                if full && worker.best.peek().is_some_and(|&worst| hope > worst) {
+                if full && worker.best.peek().is_some_and(|&worst| bound > worst) {
                     continue;
                 }
-                let [u, v] = hope.ends();
+                let [u, v] = bound.ends();
                 let pair =
-                    Pair::new(worker.scanner.weight(self.lists, self.hubs, slot as usize), u, v);
+                    Pair::new(worker.weigher.weight(self.lists, self.hubs, slot as usize), u, v);
                 if pair.weight() < self.threshold || pair <= task.after {
                     continue;
                 }

@@ -1,4 +1,4 @@
-//! The far ends of the two-edge paths from one node, the centre.
+//! The ends of the wedges from one node, the centre.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::graph::{Buffer, Lists, Node, NodeSet, positions, within};
 const PROBE_COST: usize = 24;
 /// And so does opening a list.
 const LIST_COST: u64 = 24;
-/// Up to so many far ends are weeded within the cache, and so more cheaply than they are looked up
+/// Up to so many ends are filtered within the cache, and so more cheaply than they are looked up
 /// in a large set.
 const MOST_UNCHECKED: usize = 1 << 15;
 
@@ -32,7 +32,7 @@ impl<'a> Among<'a> {
         }
     }
 
-    /// The set that the far ends still have to be looked up in, once they have been weeded.
+    /// The set that the ends still have to be looked up in, once they have been filtered.
     pub fn unchecked(self) -> Option<&'a NodeSet> {
         match self {
             Self::Set(set, _) if set.is_large() => Some(set),
@@ -82,24 +82,24 @@ pub fn look_up(positions: &mut [u32], nodes: &[Node]) {
     positions.iter_mut().for_each(|found| *found = nodes[*found as usize]);
 }
 
-/// The far ends that one neighbour leads to stop at `end`.
+/// The ends that one neighbour leads to stop at `end`.
 #[derive(Clone, Copy)]
-pub struct Via {
-    /// The neighbour's position in [`Reach::around`].
+pub struct Middle {
+    /// The neighbour's position in [`Wedges::around`].
     pub position: u32,
     pub end: u32,
 }
 
 #[derive(Default)]
-pub struct Reach {
+pub struct Wedges {
     pub centre: Node,
     /// The centre's neighbours, without those that have no other.
     pub around: Vec<Node>,
-    /// A far end appears once for each path to it.
-    pub far_ends: Vec<Node>,
-    pub vias: Vec<Via>,
-    /// How many far ends the last `collect` listed.
-    pub paths_found: usize,
+    /// A end appears once for each path to it.
+    pub ends: Vec<Node>,
+    pub middles: Vec<Middle>,
+    /// How many ends the last `collect` listed.
+    pub found: usize,
     pub buffer: Buffer,
     /// List entries looked at so far, as a measure of work.
     pub work: u64,
@@ -108,7 +108,7 @@ pub struct Reach {
     paths: u64,
 }
 
-impl Reach {
+impl Wedges {
     pub fn centre_on(&mut self, lists: &Lists, centre: Node) {
         let (graph, mut longest_degree) = (lists.graph(), 0);
         self.around.clear();
@@ -132,7 +132,7 @@ impl Reach {
     /// Lists the paths that end `among`, or are unchecked, and in `range`. If there are more than
     /// `most`, it returns the share of the lists that it got through instead.
     ///
-    /// A far end that is reached only through the longest list may be left out unless it is a
+    /// A end that is reached only through the longest list may be left out unless it is a
     /// neighbour: with one common neighbour and no edge, a pair weighs less than any threshold.
     pub fn collect(
         &mut self,
@@ -141,8 +141,8 @@ impl Reach {
         range: Range<Node>,
         most: usize,
     ) -> Result<(), f64> {
-        self.far_ends.clear();
-        self.vias.clear();
+        self.ends.clear();
+        self.middles.clear();
         let mut paths_seen = 0;
         let longest = self.longest;
         let others = (0..self.around.len()).filter(|&position| position != longest);
@@ -153,42 +153,43 @@ impl Reach {
                 among.prefetch(lists, bursts.next().unwrap_or_default());
                 bursts.next().into_iter().flatten().for_each(|&node| lists.prefetch_place(node));
             }
-            let (via, start) = (self.around[position], self.far_ends.len());
-            let degree = lists.graph().degree(via);
+            let (middle, start) = (self.around[position], self.ends.len());
+            let degree = lists.graph().degree(middle);
             paths_seen += u64::from(degree);
-            if !self.follow(lists, via, position == longest, among, range.clone(), most) {
+            if !self.follow(lists, middle, position == longest, among, range.clone(), most) {
                 return Err(paths_seen as f64 / self.paths as f64);
             }
-            if self.far_ends.len() > start {
-                self.vias.push(Via { position: position as u32, end: self.far_ends.len() as u32 });
+            if self.ends.len() > start {
+                self.middles
+                    .push(Middle { position: position as u32, end: self.ends.len() as u32 });
             }
         }
-        self.paths_found = self.far_ends.len();
+        self.found = self.ends.len();
         Ok(())
     }
 
-    /// Appends the far ends through one neighbour, or returns false if they pass `most`.
+    /// Appends the ends through one neighbour, or returns false if they pass `most`.
     #[inline]
     fn follow(
         &mut self,
         lists: &Lists,
-        via: Node,
+        middle: Node,
         last: bool,
         among: Among,
         range: Range<Node>,
         most: usize,
     ) -> bool {
-        let (degree, start) = (lists.graph().degree(via), self.far_ends.len());
+        let (degree, start) = (lists.graph().degree(middle), self.ends.len());
         let (set, shortlist) = match among {
             Among::Set(set, hubs) => {
-                (Some(set), hubs.shortlist_of(via, degree, self.centre, range.clone()))
+                (Some(set), hubs.shortlist_of(middle, degree, self.centre, range.clone()))
             }
             Among::Sorted(_) => (None, None),
         };
         let length = shortlist.map_or(degree as usize, Shortlist::len);
         let probe = set.filter(|_| last && (start + self.around.len()) * PROBE_COST < length);
         if let Some(set) = probe {
-            self.probes.clone_from(&self.far_ends);
+            self.probes.clone_from(&self.ends);
             set.select(&self.around, &mut self.probes);
             self.probes.sort_unstable();
             self.probes.dedup();
@@ -198,20 +199,20 @@ impl Reach {
         match (shortlist, probe) {
             (Some(Shortlist(parts)), Some(_)) => {
                 for part in parts {
-                    let start = self.far_ends.len();
-                    positions(part, &self.probes, 0, &mut self.far_ends);
-                    look_up(&mut self.far_ends[start..], part);
+                    let start = self.ends.len();
+                    positions(part, &self.probes, 0, &mut self.ends);
+                    look_up(&mut self.ends[start..], part);
                 }
             }
             (Some(Shortlist(parts)), None) if start + length <= most => {
-                parts.iter().for_each(|part| self.far_ends.extend_from_slice(part))
+                parts.iter().for_each(|part| self.ends.extend_from_slice(part))
             }
             (Some(_), None) => return false,
             (None, probe) => {
                 let among = if probe.is_some() { Among::Sorted(&self.probes) } else { among };
-                among.select(lists, via, range, most, &mut self.buffer, &mut self.far_ends);
+                among.select(lists, middle, range, most, &mut self.buffer, &mut self.ends);
             }
         }
-        self.far_ends.len() <= most
+        self.ends.len() <= most
     }
 }

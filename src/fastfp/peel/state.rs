@@ -1,48 +1,12 @@
 //! How far the peel has come: all that a checkpoint holds, beside the queue's runs.
 
-use super::admission::Admission;
-use super::run::Place;
+use super::rule::{Communities, FREE};
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
-use crate::graph::{Graph, Node, NodeSet};
+use crate::fastfp::threshold::admission::Admission;
+use crate::fastfp::threshold::run::SpilledRun;
+use crate::graph::{Graph, NodeSet};
 use crate::memory;
-
-/// The label of a node that no community has taken.
-const FREE: u32 = u32::MAX;
-
-/// Who is in which community so far.
-pub struct Communities {
-    labels: Vec<u32>,
-    pub count: u32,
-    /// The nodes not yet taken, but for those with fewer than two neighbours, which never are.
-    pub free: NodeSet,
-    /// The free nodes that have been weighed.
-    pub weighed: NodeSet,
-}
-
-impl Communities {
-    /// Makes the next community of those `nodes` that are free.
-    pub fn add(&mut self, nodes: impl Iterator<Item = Node>) {
-        for node in nodes {
-            if self.free.contains(node) {
-                self.labels[node as usize] = self.count;
-                self.free.remove(node);
-                self.weighed.remove(node);
-            }
-        }
-        self.count += 1;
-    }
-
-    /// The nodes left free follow alone, in node order.
-    pub fn into_labels(mut self) -> Vec<u32> {
-        self.labels
-            .iter_mut()
-            .filter(|label| **label == FREE)
-            .zip(self.count..)
-            .for_each(|(label, alone)| *label = alone);
-        self.labels
-    }
-}
 
 pub struct State {
     pub communities: Communities,
@@ -50,7 +14,7 @@ pub struct State {
     /// How many nodes waited at the start.
     pub to_admit: u64,
     /// The runs of a full spill, once it is complete.
-    pub whole: Option<Vec<Place>>,
+    pub whole: Option<Vec<SpilledRun>>,
 }
 
 impl State {
@@ -67,7 +31,7 @@ impl State {
         Self { communities, to_admit: admission.len() as u64, admission, whole: None }
     }
 
-    pub fn write(&self, runs: &[Place], writer: &mut Writer) -> Result<()> {
+    pub fn write(&self, runs: &[SpilledRun], writer: &mut Writer) -> Result<()> {
         let Communities { labels, count, free, weighed } = &self.communities;
         writer.put_json(&(runs, &self.whole, self.to_admit, count))?;
         [labels, free.words(), weighed.words()]
@@ -76,7 +40,7 @@ impl State {
         self.admission.write(writer)
     }
 
-    pub fn read(reader: &mut Reader) -> Result<(Self, Vec<Place>)> {
+    pub fn read(reader: &mut Reader) -> Result<(Self, Vec<SpilledRun>)> {
         let (runs, whole, to_admit, count) = reader.get_json()?;
         let (labels, free, weighed) =
             (reader.get_array()?, reader.get_array()?, reader.get_array()?);

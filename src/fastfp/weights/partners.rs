@@ -1,15 +1,16 @@
 //! The nodes that a centre has a pair with, and those pairs' weights.
 //!
-//! The two-edge paths are listed, weeded, and grouped by their far ends. Scratch space does not grow
+//! The wedges are listed, filtered, and grouped by their ends. Scratch space does not grow
 //! with the graph: a centre with too many paths is done a range of partners at a time.
 
 use std::ops::Range;
 
+use super::counting_filter::CountingFilter;
 use super::covers::Covers;
 use super::hubs::Hubs;
 use super::inner_edges::InnerEdges;
-use super::reach::{Among, Reach, look_up};
-use super::weed::Weeder;
+use super::wedges::{Among, Wedges, look_up};
+use super::{HEAVIEST, weight};
 use crate::graph::{Buffer, Lists, Node, NodeSet, within};
 
 /// A node whose pair with the centre weighs at least 3.
@@ -18,7 +19,7 @@ pub struct Partner {
     pub node: Node,
     common: u32,
     adjacent: bool,
-    /// Where its common neighbours end in `Scanner::common`, once those are laid out.
+    /// Where its common neighbours end in `Weigher::common`, once those are laid out.
     end: u32,
 }
 
@@ -26,26 +27,25 @@ impl Partner {
     /// Its weight if the common neighbours share no edge.
     #[inline]
     pub fn lightest(&self) -> u64 {
-        2 * u64::from(self.common) + u64::from(self.adjacent)
+        weight(self.common, 0, self.adjacent)
     }
 
     /// Its weight if they share every edge.
     #[inline]
     pub fn heaviest(&self) -> u64 {
         let common = u64::from(self.common);
-        (self.lightest() + common * (common - 1) / 2).min(super::pair::Pair::HEAVIEST)
+        weight(self.common, common * (common - 1) / 2, self.adjacent).min(HEAVIEST)
     }
 }
 
-/// One thread's scratch space, aligned so that no two threads write to one cache line.
-#[repr(align(128))]
-pub struct Scanner {
-    reach: Reach,
+/// One thread's scratch space.
+pub struct Weigher {
+    wedges: Wedges,
     inner_edges: InnerEdges,
-    most_paths: usize,
+    most_wedges: usize,
     /// How wide a range of the centre's partners is known or guessed to fit.
     width: u32,
-    weeder: Weeder,
+    filter: CountingFilter,
     covers: Covers,
     peeked: Buffer,
     /// Open addressing: a node in the high half, and its slot in `seen` plus one in the low.
@@ -61,18 +61,18 @@ fn hash(node: Node, bits: u32) -> usize {
     (node.wrapping_mul(0x9e37_79b1) >> (32 - bits)) as usize
 }
 
-impl Scanner {
+impl Weigher {
     /// The most that it holds for each path allowed, and for each neighbour of the largest hub.
-    pub const BYTES_PER_PATH: u64 = 28;
+    pub const BYTES_PER_WEDGE: u64 = 28;
     pub const BYTES_PER_NEIGHBOUR: u64 = 16;
 
-    pub fn new(most_paths: usize) -> Self {
+    pub fn new(most_wedges: usize) -> Self {
         Self {
-            reach: Reach::default(),
-            inner_edges: InnerEdges::new(most_paths / 8),
-            most_paths,
+            wedges: Wedges::default(),
+            inner_edges: InnerEdges::new(most_wedges / 8),
+            most_wedges,
             width: u32::MAX,
-            weeder: Weeder::default(),
+            filter: CountingFilter::default(),
             covers: Covers::default(),
             peeked: Buffer::default(),
             table: Vec::new(),
@@ -88,7 +88,7 @@ impl Scanner {
     }
 
     pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.reach.work)
+        std::mem::take(&mut self.wedges.work)
     }
 
     /// Starts loading the places of a coming centre's neighbours.
@@ -97,7 +97,7 @@ impl Scanner {
     }
 
     pub fn centre_on(&mut self, lists: &Lists, centre: Node) {
-        self.reach.centre_on(lists, centre);
+        self.wedges.centre_on(lists, centre);
         self.inner_edges.reset();
         self.width = u32::MAX;
     }
@@ -105,8 +105,8 @@ impl Scanner {
     /// Appends the centre's neighbours that `other` shares.
     pub fn shared_with(&mut self, lists: &Lists, other: Node, out: &mut Vec<Node>) {
         let start = out.len();
-        lists.find(other, &self.reach.around, &mut self.reach.buffer, out);
-        look_up(&mut out[start..], &self.reach.around);
+        lists.find(other, &self.wedges.around, &mut self.wedges.buffer, out);
+        look_up(&mut out[start..], &self.wedges.around);
     }
 
     /// The centre's [first covers](Covers::first), and the weight of a pair with any of them.
@@ -118,8 +118,8 @@ impl Scanner {
         count: usize,
         allowed: impl Fn(Node) -> bool,
     ) -> Option<(&[Node], u64)> {
-        let covers = self.covers.first(lists, hubs, set, &mut self.reach, count, allowed)?;
-        let Reach { around, buffer, .. } = &mut self.reach;
+        let covers = self.covers.first(lists, hubs, set, &mut self.wedges, count, allowed)?;
+        let Wedges { around, buffer, .. } = &mut self.wedges;
         self.common.clear();
         self.common.extend(0..around.len() as u32);
         Some((
@@ -142,7 +142,7 @@ impl Scanner {
             let width = range.end.min(lists.graph().nodes()) - range.start;
             match self.try_scan(lists, among, range.clone(), &allowed) {
                 Ok(()) => {
-                    if self.reach.paths_found < self.most_paths / 4
+                    if self.wedges.found < self.most_wedges / 4
                         && self.seen.len() < self.most_partners() / 4
                     {
                         self.width = self.width.saturating_mul(2);
@@ -162,7 +162,7 @@ impl Scanner {
 
     /// Each takes several times the room of a path.
     fn most_partners(&self) -> usize {
-        self.most_paths / 16 + 4
+        self.most_wedges / 16 + 4
     }
 
     /// If there is no room, returns the share of the work that it got through.
@@ -175,17 +175,22 @@ impl Scanner {
     ) -> Result<(), f64> {
         self.seen.clear();
         self.laid_out = false;
-        self.reach.collect(lists, among, range.clone(), self.most_paths)?;
-        let Reach { far_ends, vias, around, .. } = &mut self.reach;
-        if far_ends.is_empty() {
+        self.wedges.collect(lists, among, range.clone(), self.most_wedges)?;
+        let Wedges { ends, middles, around, .. } = &mut self.wedges;
+        if ends.is_empty() {
             return Ok(());
         }
-        self.weeder.weed(far_ends, vias, within(around, range.clone()), self.most_paths * 8);
+        self.filter.keep_repeats(
+            ends,
+            middles,
+            within(around, range.clone()),
+            self.most_wedges * 8,
+        );
         match among.unchecked() {
             Some(set) => {
-                self.weeder.retain(far_ends, vias, |node| allowed(node) & set.contains(node))
+                self.filter.retain(ends, middles, |node| allowed(node) & set.contains(node))
             }
-            None => self.weeder.retain(far_ends, vias, allowed),
+            None => self.filter.retain(ends, middles, allowed),
         }
         self.group(range)
     }
@@ -195,23 +200,23 @@ impl Scanner {
         self.seen.clear();
         if allowed(node) {
             self.common.clear();
-            lists.find(node, &self.reach.around, &mut self.reach.buffer, &mut self.common);
+            lists.find(node, &self.wedges.around, &mut self.wedges.buffer, &mut self.common);
             let (common, adjacent) =
-                (self.common.len() as u32, self.reach.around.binary_search(&node).is_ok());
+                (self.common.len() as u32, self.wedges.around.binary_search(&node).is_ok());
             self.seen.push(Partner { node, common, adjacent, end: common });
             self.laid_out = true;
         }
     }
 
-    /// Counts the paths to each node, and replaces each far end by its node's slot.
+    /// Counts the paths to each node, and replaces each end by its node's slot.
     fn group(&mut self, range: Range<Node>) -> Result<(), f64> {
-        let (most_partners, paths) = (self.most_partners(), self.reach.far_ends.len());
-        let Reach { far_ends, around, .. } = &mut self.reach;
+        let (most_partners, paths) = (self.most_partners(), self.wedges.ends.len());
+        let Wedges { ends, around, .. } = &mut self.wedges;
         // Dense neighbourhoods have many paths to few nodes, so the table starts small and grows.
-        let mut bits = (far_ends.len() * 4).clamp(16, 2048).next_power_of_two().ilog2();
+        let mut bits = (ends.len() * 4).clamp(16, 2048).next_power_of_two().ilog2();
         self.table.clear();
         self.table.resize(1 << bits, 0);
-        for (done, far_end) in far_ends.iter_mut().enumerate() {
+        for (done, far_end) in ends.iter_mut().enumerate() {
             let (node, at) = (*far_end, probe(&self.table, bits, *far_end));
             if let Some(slot) = (self.table[at] as u32).checked_sub(1) {
                 self.seen[slot as usize].common += 1;
@@ -259,13 +264,13 @@ impl Scanner {
         let positions = &self.common[(partner.end - partner.common) as usize..partner.end as usize];
         if let &[x, y] = positions
             && let Some(edge) =
-                hubs.adjacent(self.reach.around[x as usize], self.reach.around[y as usize])
+                hubs.adjacent(self.wedges.around[x as usize], self.wedges.around[y as usize])
         {
             return partner.lightest() + u64::from(edge);
         }
-        self.reach.work += positions.len() as u64 * (4 + positions.len() as u64 / 64);
+        self.wedges.work += positions.len() as u64 * (4 + positions.len() as u64 / 64);
         partner.lightest()
-            + self.inner_edges.count(lists, &mut self.reach.buffer, &self.reach.around, positions)
+            + self.inner_edges.count(lists, &mut self.wedges.buffer, &self.wedges.around, positions)
     }
 
     fn lay_out_common(&mut self) {
@@ -276,13 +281,13 @@ impl Scanner {
         }
         self.common.resize(self.common.len().max(total as usize), 0);
         let mut start = 0;
-        for via in &self.reach.vias {
-            for &slot in &self.reach.far_ends[start..via.end as usize] {
+        for middle in &self.wedges.middles {
+            for &slot in &self.wedges.ends[start..middle.end as usize] {
                 let end = &mut self.seen[slot as usize].end;
-                self.common[*end as usize] = via.position;
+                self.common[*end as usize] = middle.position;
                 *end += 1;
             }
-            start = via.end as usize;
+            start = middle.end as usize;
         }
         self.laid_out = true;
     }
