@@ -152,7 +152,7 @@ fn a_star_and_a_path_are_proved_optimal_and_the_search_stops_there() {
     let path = Graph::from_edges(11, (0..10).map(|u| (u, u + 1)));
     run_stage(AMPLE_MEMORY, |context| {
         assert_eq!(lower_bound(&path, 5, 1.0, context)?, 5);
-        assert!(context.tally().counts["sweeps"] < 100);
+        assert!(context.metrics().counts["sweeps"] < 100);
         Ok(())
     });
 }

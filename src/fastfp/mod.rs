@@ -35,7 +35,7 @@ pub struct Params {
 }
 
 /// Whose common neighbours join a peeled pair.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum CommonNeighbours {
     /// Those in the threshold graph, which gives the paper's figures
     #[default]
@@ -45,7 +45,7 @@ pub enum CommonNeighbours {
 }
 
 /// How much of the threshold graph is written out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Spill {
     /// Only what the peel can still use
     #[default]

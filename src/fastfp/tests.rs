@@ -160,7 +160,7 @@ proptest! {
                     pairs.push((u, v, weight));
                     Ok(())
                 })?;
-                Ok(context.tally().counts)
+                Ok(context.metrics().counts)
             });
             prop_assert_eq!(&pairs, &expected);
             prop_assert_eq!((counts["pairs"], counts["weight_sum"]), (expected.len() as u64, expected.iter().map(|pair| pair.2).sum()));

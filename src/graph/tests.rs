@@ -122,7 +122,7 @@ fn loaded_lists_need_no_reads_of_their_own() {
             .iter()
             .for_each(|&node| assert!(lists.neighbours(node, &mut buffer).contains(&(node + 1))));
         drop(lists);
-        Ok(context.tally().counts)
+        Ok(context.metrics().counts)
     });
     assert_eq!(counts["single_reads"], 0);
 }
@@ -163,7 +163,7 @@ fn lists_that_are_not_loaded_are_read_together_in_rising_order() {
         (1..3_000).for_each(|leaf| assert_eq!(lists.neighbours(leaf, &mut buffer), [0]));
         assert_eq!(lists.neighbours(0, &mut buffer).len(), 2_999);
         drop(lists);
-        Ok(context.tally().counts)
+        Ok(context.metrics().counts)
     });
     assert_eq!(counts["single_reads"], 3);
 }
