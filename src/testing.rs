@@ -74,7 +74,7 @@ impl SmallGraph {
             lists.push(neighbours);
             if lists.byte_len() >= shard_bytes || node + 1 == self.nodes {
                 let mut writer =
-                    ShardWriter::create(folder.path(), &format!("shard-{node}")).unwrap();
+                    ShardWriter::create(folder.path(), &format!("shard-{node}"), false).unwrap();
                 writer.append(&lists).unwrap();
                 shards.push(writer.finish().unwrap());
                 lists.clear();
@@ -112,12 +112,22 @@ pub struct StoredGraph {
 
 impl StoredGraph {
     pub fn new(text: &str) -> Self {
+        Self::with_options(text, &Default::default())
+    }
+
+    /// With weights from the third column.
+    pub fn weighted(text: &str) -> Self {
+        let weights_column = Some("3".to_owned());
+        Self::with_options(text, &crate::input::Options { weights_column, ..Default::default() })
+    }
+
+    fn with_options(text: &str, options: &crate::input::Options) -> Self {
         let folder = temporary_folder();
         let [input, store] = ["input", "store"].map(|name| folder.path().join(name));
         std::fs::write(&input, text).unwrap();
         let settings = store::Settings::new(AMPLE_MEMORY, String::new());
         let store = run_stage(AMPLE_MEMORY, |context| {
-            store::prepare(&[input], &Default::default(), &store, &settings, context)
+            store::prepare(&[input], options, &store, &settings, context)
         });
         Self { store, folder }
     }
@@ -127,10 +137,6 @@ impl StoredGraph {
         let cells = AWKWARD_IDS.map(|id| format!("\"{}\"", id.replace('"', "\"\"")));
         let rows: String = cells.windows(2).map(|ends| ends.join(",") + "\n").collect();
         Self::new(&format!("source,target\n{rows}"))
-    }
-
-    pub fn input(&self) -> std::path::PathBuf {
-        self.folder.path().join("input")
     }
 }
 

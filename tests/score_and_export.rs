@@ -84,7 +84,7 @@ fn what_cannot_be_scored_is_refused_with_a_remedy() {
         ("g.csv nowhere.txt", "cannot read nowhere.txt"),
         ("g.csv pairs.txt", "--layout"),
         ("g.csv p.txt --weights minutes", "minutes"),
-        ("store p.txt --weights w", "a store keeps no weights"),
+        ("store p.txt --weights w", "prepared without weights"),
         ("- -", "only one file"),
     ] {
         sandbox.run(&format!("fastfp score {arguments}")).with_status(2).saying(message);

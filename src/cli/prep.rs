@@ -37,13 +37,16 @@ impl Prep {
         let settings = self.flags.settings(&self.inputs)?;
         let info = signals::resumable(|stop| pipeline::prepare(&settings, &self.out, stop))?;
         let bits = info.bits_per_edge().map_or("undefined".to_owned(), |bits| format!("{bits:.1}"));
-        print(labelled_lines(&[
+        let repeats = if info.weights.is_some() { " folded" } else { " dropped" };
+        let mut lines = vec![
             ("nodes", count(info.nodes.into())),
             ("edges", count(info.edges)),
             ("self-loops", count(info.self_loops) + " dropped"),
-            ("repeated edges", count(info.duplicate_edges) + " dropped"),
+            ("repeated edges", count(info.duplicate_edges) + repeats),
             ("store", bytes(info.bytes)),
             ("bits per edge", bits),
-        ]))
+        ];
+        lines.extend(info.weights.map(|weights| ("weights", weights.range.to_string())));
+        print(labelled_lines(&lines))
     }
 }

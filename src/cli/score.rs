@@ -9,9 +9,9 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::partition::{self, FileLayout};
-use crate::pipeline::{self, Settings, group};
-use crate::store::{self, Store};
-use crate::{input, report};
+use crate::pipeline::{self, group};
+use crate::report;
+use crate::store::Store;
 
 /// Score any partition of a graph: edits, fp, modularity and coverage
 ///
@@ -37,9 +37,6 @@ pub struct Score {
     /// The truth file's layout, where it cannot be detected
     #[arg(long, value_name = "LAYOUT", requires = "truth")]
     truth_layout: Option<FileLayout>,
-    /// Also give the weighted fp, from this column of an edge list (a name, or a number from 1)
-    #[arg(long, value_name = "COLUMN")]
-    weights: Option<String>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -54,7 +51,7 @@ impl Score {
         self.check_files()?;
         let score = signals::stoppable(|stop| {
             pipeline::with_graph(&settings, stop, "score", |store, graph, context| {
-                self.score(&settings, store, graph, context)
+                self.score(store, graph, context)
             })
         })?;
         let mut warnings = score.mismatch.warnings(&self.partition);
@@ -81,22 +78,10 @@ impl Score {
         if all.filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::input("only one file can come from standard input"));
         }
-        if self.weights.is_some() && (is_stream(&self.graph) || store::is_store(&self.graph)) {
-            return Err(Error::input(
-                "--weights needs the edge list as a file: a store keeps no weights, and a pipe \
-                 cannot be read twice",
-            ));
-        }
         Ok(())
     }
 
-    fn score(
-        &self,
-        settings: &Settings,
-        store: &Store,
-        graph: &Graph,
-        context: &Context,
-    ) -> Result<report::Scorecard> {
+    fn score(&self, store: &Store, graph: &Graph, context: &Context) -> Result<report::Scorecard> {
         let (labels, mismatch) = partition::read(&self.partition, self.layout, store, context)?;
         let measures = partition::measure(graph, &labels, context)?;
         let truth = self.truth.as_ref().map(|path| {
@@ -104,11 +89,8 @@ impl Score {
                 .map(|(agreement, mismatch)| report::Truth { agreement, mismatch })
         });
         let truth = truth.transpose()?;
-        let weighted = self.weights.clone().map(|column| {
-            let options =
-                input::Options { weights_column: Some(column), ..settings.reading.clone() };
-            partition::weigh(&settings.inputs, &options, store, &labels, &measures, context)
-        });
+        let weights = store.info().weights.as_ref();
+        let weighted = weights.map(|all| partition::weigh(graph, all, &labels, &measures, context));
         Ok(report::Scorecard { measures, mismatch, truth, weighted: weighted.transpose()? })
     }
 }

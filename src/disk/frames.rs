@@ -53,8 +53,12 @@ pub struct Writer {
 
 impl Writer {
     pub fn create(path: &Path, kind: Kind) -> Result<Self> {
+        Self::with_header(path, kind.header())
+    }
+
+    pub fn with_header(path: &Path, header: [u8; HEADER_BYTES]) -> Result<Self> {
         let mut file = AtomicFile::create(path)?;
-        file.put(&kind.header())?;
+        file.put(&header)?;
         Ok(Self {
             file,
             plain: Vec::new(),

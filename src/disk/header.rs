@@ -11,7 +11,9 @@ use crate::error::{Error, Result};
 const _: () = assert!(cfg!(target_endian = "little"), "fastfp needs a little-endian processor");
 
 const MAGIC: &[u8; 6] = b"FASTFP";
-const FORMAT_VERSION: u16 = 1;
+/// The newest version. A file carries the oldest one that can hold it, so that earlier releases
+/// read all that they can.
+const FORMAT_VERSION: u16 = 2;
 pub const HEADER_BYTES: usize = 16;
 
 /// Four letters that say what a file holds.
@@ -20,7 +22,12 @@ pub struct Kind(pub [u8; 4]);
 
 impl Kind {
     pub fn header(self) -> [u8; HEADER_BYTES] {
-        self.header_at(FORMAT_VERSION)
+        self.header_at(1)
+    }
+
+    /// For a store's manifest and shards, to which version 2 added weights.
+    pub fn header_of_graph(self, weighted: bool) -> [u8; HEADER_BYTES] {
+        self.header_at(if weighted { 2 } else { 1 })
     }
 
     fn header_at(self, version: u16) -> [u8; HEADER_BYTES] {
@@ -68,7 +75,7 @@ mod tests {
         let (kind, path) = (Kind(*b"TEST"), Path::new("file"));
         let newer = kind.check(path, &kind.header_at(FORMAT_VERSION + 1)).unwrap_err();
         assert_eq!(newer.kind(), ErrorKind::Input);
-        assert!(newer.to_string().contains("format version 2"));
+        assert!(newer.to_string().contains("format version 3"));
 
         let mut flipped = kind.header();
         flipped[10] ^= 2;

@@ -35,7 +35,7 @@ pub struct ShardWriter {
 }
 
 impl ShardWriter {
-    pub fn create(folder: &Path, name: &str) -> Result<Self> {
+    pub fn create(folder: &Path, name: &str, weighted: bool) -> Result<Self> {
         let info = ShardInfo {
             file: name.to_owned(),
             nodes: 0,
@@ -50,7 +50,7 @@ impl ShardWriter {
             sizes: Vec::new(),
             info,
         };
-        writer.put(&SHARD.header())?;
+        writer.put(&SHARD.header_of_graph(weighted))?;
         Ok(writer)
     }
 

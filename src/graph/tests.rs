@@ -139,7 +139,7 @@ fn an_altered_shard_does_not_open() {
     let mut lists = EncodedLists::default();
     lists.push(&[1]);
     lists.push(&[0]);
-    let mut writer = ShardWriter::create(folder.path(), "shard").unwrap();
+    let mut writer = ShardWriter::create(folder.path(), "shard", false).unwrap();
     writer.append(&lists).unwrap();
     let shards = [writer.finish().unwrap()];
     let whole = std::fs::read(folder.path().join("shard")).unwrap();

@@ -3,6 +3,8 @@
 //! They follow the list's gaps, all at the least byte width that holds them, and one last byte gives
 //! that width. So code that knows no weights reads a weighted list as any other.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 /// A user's weight is this times the graph's [unit](WeightRange::unit).
@@ -34,6 +36,37 @@ impl WeightRange {
             greatest: weights.clone().max().unwrap_or(0),
             total: weights.clone().sum(),
             magnitude: weights.map(Weight::abs).sum(),
+        }
+    }
+
+    /// A stored weight, or a sum of them, as the user would write it.
+    pub fn value(&self, weight: Weight) -> f64 {
+        self.scaled(weight as f64)
+    }
+
+    /// The same for any number of units. Dividing gives 0.3 where multiplying by 0.1 would not.
+    pub fn scaled(&self, units: f64) -> f64 {
+        let inverse = self.unit.recip().round();
+        if inverse.recip() == self.unit { units / inverse } else { units * self.unit }
+    }
+}
+
+impl fmt::Display for WeightRange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [least, greatest] = [self.least, self.greatest].map(|end| Decimal(self.value(end)));
+        write!(f, "from {least} to {greatest}")
+    }
+}
+
+/// Shows a weight in the fewest digits that give it back, with an exponent only if it is extreme.
+pub struct Decimal(pub f64);
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0.0 || (1e-9..1e16).contains(&self.0.abs()) {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:e}", self.0)
         }
     }
 }

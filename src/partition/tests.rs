@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::*;
 use crate::error::{ErrorKind, Result};
-use crate::input::Options;
 use crate::testing::{AMPLE_MEMORY, AWKWARD_IDS, StoredGraph, run_stage};
 
 const PATH_OF_SIX: &str = "1 2\n2 3\n3 4\n4 5\n5 6\n";
@@ -173,11 +172,11 @@ fn a_truth_may_overlap_in_either_layout() {
 }
 
 fn weighted(rows: &str, labels: &[u32]) -> Result<Weighted> {
-    let graph = StoredGraph::new(&format!("source,target,w\n{rows}"));
-    let options = Options { weights_column: Some("w".to_owned()), ..Options::default() };
+    let stored = StoredGraph::weighted(&format!("source,target,w\n{rows}"));
+    let (graph, weights) = (stored.store.graph()?, stored.store.info().weights.unwrap());
     run_stage(AMPLE_MEMORY, |context| {
-        let measures = measure(&graph.store.graph()?, labels, context)?;
-        Ok(weigh(&[graph.input()], &options, &graph.store, labels, &measures, context))
+        let measures = measure(&graph, labels, context)?;
+        Ok(weigh(&graph, &weights, labels, &measures, context))
     })
 }
 
@@ -199,6 +198,6 @@ fn the_weighted_fp_follows_the_papers_formula() {
     assert_eq!(weighted(&both_ways, &labels).unwrap(), Weighted { mirrored: true, ..expected });
     assert_eq!(weighted(once, &[0; 4]).unwrap().fp, Some(1.0));
     assert_eq!(weighted("a,b,1\nb,c,1\nc,d,1\n", &labels).unwrap().fp_all_pairs, Some(4.0 / 6.0));
-    let negative = weighted("a,b,2\nb,c,-3\nc,d,4\n", &labels).unwrap_err().to_string();
-    assert!(negative.contains("from b to c has a negative weight"), "{negative}");
+    let negative = weighted("a,b,2\nb,c,-3\nc,d,4\n", &labels).unwrap();
+    assert_eq!((negative.fp, negative.fp_all_pairs, negative.inner_weight), (None, None, -1.0));
 }

@@ -19,6 +19,7 @@ pub fn in_folder<T: Send>(
 ) -> Result<T> {
     let (root, mut source) = (settings.folder(), GraphSource::of(settings)?);
     check_apart(&settings.inputs, &root)?;
+    source.check_search(settings)?;
     let own_store = root.join(folder::STORE);
     let (mut names, mut recorded) = (outputs.to_vec(), settings.clone());
     match source {
@@ -28,6 +29,7 @@ pub fn in_folder<T: Send>(
             names.push(folder::STORE);
             // What came through a pipe can be had again only from its store.
             (recorded.inputs, recorded.reading) = (vec![own_store.clone()], Default::default());
+            recorded.repeats = None;
         }
     }
     // The lock outlives the engine, whose last act is to write the status.
@@ -39,8 +41,8 @@ pub fn in_folder<T: Send>(
         for key in settings.without_effect() {
             log.warn(format_args!("{key} has no effect with these settings"));
         }
-        if matches!(source, GraphSource::Store(_)) && settings.reading != input::Options::default()
-        {
+        let reading = input::Options { weights_column: None, ..settings.reading.clone() };
+        if matches!(source, GraphSource::Store(_)) && reading != input::Options::default() {
             log.warn("the settings for reading a graph have no effect on a prepared store");
         }
 

@@ -24,6 +24,8 @@ pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
             .filter(|own| own.info().source == *fingerprint),
         GraphSource::Stream => None,
     };
+    source.check_search(settings)?;
+    store.iter().try_for_each(|store| settings.check_weights_of(store.info()))?;
     // A budget that is too small is for the plan to point out, and must not stop it.
     let surveying =
         Settings { memory: settings.memory.map(|bytes| bytes.max(floor(0))), ..settings.clone() };
@@ -62,8 +64,9 @@ fn describe(settings: &Settings, size: Size, store: Option<&Store>, root: &Path)
         ),
         None => (
             format!("about {nodes} nodes, at most {edges} edges"),
-            size.disk_for_store(),
-            size.disk_to_prepare().max(size.disk_for_store() + size.disk_to_run(settings)),
+            size.disk_for_store(settings),
+            size.disk_to_prepare(settings)
+                .max(size.disk_for_store(settings) + size.disk_to_run(settings)),
         ),
     };
     let (least, available, free) = (floor(most_nodes), available_memory(), free_disk(root));

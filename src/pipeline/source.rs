@@ -9,7 +9,8 @@ use super::fingerprint;
 use super::folder::{SETTINGS, STORE, is_job_folder};
 use super::settings::Settings;
 use crate::error::{Error, Result};
-use crate::{input, store};
+use crate::input;
+use crate::store::{self, Store};
 
 pub enum GraphSource {
     Store(PathBuf),
@@ -43,11 +44,27 @@ impl GraphSource {
                 "{} is a prepared store, which cannot be combined with other inputs",
                 store.display()
             ))),
-            (inputs, None) => Self::of_files(inputs, &settings.reading),
+            (inputs, None) => Self::of_files(inputs, settings),
         }
     }
 
-    fn of_files(inputs: &[PathBuf], reading: &input::Options) -> Result<Self> {
+    /// Refuses, before any work, a search that would ignore this graph's weights.
+    pub fn check_search(&self, settings: &Settings) -> Result<()> {
+        let weighted = match self {
+            // Whatever is wrong with a store is reported when it is opened for use.
+            Self::Store(folder) => {
+                Store::open(folder).is_ok_and(|store| store.info().weights.is_some())
+            }
+            _ => settings.reading.weights_column.is_some(),
+        };
+        if weighted { settings.check_search_knows_weights() } else { Ok(()) }
+    }
+
+    fn of_files(inputs: &[PathBuf], settings: &Settings) -> Result<Self> {
+        let reading = &settings.reading;
+        if settings.repeats.is_some() && reading.weights_column.is_none() {
+            return Err(Error::input("--repeats says how weights are folded, and needs --weights"));
+        }
         let files = input::list_files(inputs, reading)?;
         let (mut prints, mut text_bytes, mut is_stream) = (Vec::new(), 0, false);
         for file in &files {
@@ -67,8 +84,11 @@ impl GraphSource {
                 text_bytes += status.len() * expansion(file);
             }
         }
-        let how =
+        let mut how =
             json!([reading.format, reading.columns, reading.header, reading.nodes_file.is_some()]);
+        if let Some(column) = &reading.weights_column {
+            how = json!([how, column, settings.repeats]);
+        }
         let fingerprint = format!("{:016x}", fingerprint::of_value(&(prints, how)));
         Ok(if is_stream { Self::Stream } else { Self::Files { fingerprint, text_bytes } })
     }

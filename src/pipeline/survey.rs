@@ -76,13 +76,16 @@ impl Size {
         Ok(Self { nodes: all.distinct_ids(), edges: all.edges, most_pairs: None })
     }
 
-    pub fn disk_for_store(&self) -> u64 {
-        5 * self.edges + 8 * self.nodes
+    /// Weights are taken to be long decimals, which need four bytes at each end of an edge.
+    pub fn disk_for_store(&self, settings: &Settings) -> u64 {
+        let per_edge = if settings.reading.weights_column.is_some() { 13 } else { 5 };
+        per_edge * self.edges + 8 * self.nodes
     }
 
     /// The store, and the edges on their way through the sort.
-    pub fn disk_to_prepare(&self) -> u64 {
-        self.disk_for_store() + 24 * self.edges
+    pub fn disk_to_prepare(&self, settings: &Settings) -> u64 {
+        let per_edge = if settings.reading.weights_column.is_some() { 48 } else { 24 };
+        self.disk_for_store(settings) + per_edge * self.edges
     }
 
     /// Results, checkpoints, spills and outputs.

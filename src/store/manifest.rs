@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::table::Table;
-use crate::disk::{self, AtomicFile, Kind};
+use super::weights::WeightInfo;
+use crate::disk::{self, AtomicFile, Kind, Writer};
 use crate::error::{Error, Result};
 use crate::graph::ShardInfo;
 
@@ -26,9 +27,11 @@ pub struct Info {
     pub self_loops: u64,
     /// Edges that repeat an earlier one, in either direction.
     pub duplicate_edges: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weights: Option<WeightInfo>,
     /// The size of the shards and tables.
     pub bytes: u64,
-    /// Identifies the graph and its ids, however they were written and prepared.
+    /// Identifies the graph with its ids and weights, however they were written and prepared.
     pub digest: u64,
     /// The caller's fingerprint of the input.
     pub source: String,
@@ -66,7 +69,10 @@ impl Manifest {
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        disk::write_json(&folder.join(MANIFEST_FILE), STORE, self)
+        let header = STORE.header_of_graph(self.info.weights.is_some());
+        let mut writer = Writer::with_header(&folder.join(MANIFEST_FILE), header)?;
+        writer.put_json(self)?;
+        writer.finish().map(drop)
     }
 
     pub fn tables(&self) -> impl Iterator<Item = &Table> {

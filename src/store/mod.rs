@@ -4,6 +4,7 @@ mod build;
 mod id_map;
 mod manifest;
 mod table;
+mod weights;
 
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,9 @@ pub use build::{Settings, prepare};
 pub use id_map::IdLookup;
 pub use manifest::{Info, is_store};
 pub use table::Names;
+#[cfg(test)]
+pub use weights::weighted_graph;
+pub use weights::{Repeats, WeightInfo};
 
 /// A prepared graph. Each of its files is checked as it is read.
 #[derive(Clone, Debug)]
@@ -36,7 +40,11 @@ impl Store {
     }
 
     pub fn graph(&self) -> Result<Graph> {
-        Graph::open(&self.folder, &self.manifest.shards)
+        let graph = Graph::open(&self.folder, &self.manifest.shards)?;
+        Ok(match self.info().weights {
+            Some(weights) => graph.with_weights(weights.range),
+            None => graph,
+        })
     }
 
     /// The user's ids, in node order.

@@ -11,6 +11,7 @@ use super::{Algorithm, Settings, Start};
 use crate::fastfp::{CommonNeighbours, LOWEST_THRESHOLD, Spill};
 use crate::input::Format;
 use crate::report::Export;
+use crate::store::Repeats;
 
 /// A command takes the flags of some of these groups, which are bits.
 pub mod group {
@@ -261,6 +262,28 @@ pub static KEYS: &[Key] = &[
         help: "A list of nodes to add, whether or not an edge touches them",
         set: |s, given| given.file().map(|file| s.reading.nodes_file = Some(file)),
         get: |s| s.reading.nodes_file.clone().map_or(Shown::Absent, Shown::Path),
+    },
+    Key {
+        name: "weights",
+        group: group::READING,
+        form: Form::Text("COLUMN|auto"),
+        help: "The edges' weights: a column by name or by number from 1, or `auto` to find them \
+               [default: none]",
+        set: |s, given| {
+            let column = Some(given.text.to_owned()).filter(|column| !column.is_empty());
+            s.reading.weights_column = Some(column.ok_or("expected a column, or auto")?);
+            Ok(())
+        },
+        get: |s| shown_if(s.reading.weights_column.clone()),
+    },
+    Key {
+        name: "repeats",
+        group: group::READING,
+        form: Form::Words("RULE", Repeats::words),
+        help: "How the weights of rows for one pair are folded [default: they add up, but a list \
+               with every edge in both directions counts each once]",
+        set: |s, given| given.choice().map(|rule| s.repeats = Some(rule)),
+        get: |s| shown_if(s.repeats.map(Repeats::word)),
     },
     Key {
         name: "memory",

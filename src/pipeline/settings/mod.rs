@@ -6,6 +6,7 @@ mod keys;
 #[cfg(test)]
 mod tests;
 mod values;
+mod weights;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::partition::Objective;
 use crate::report::Export;
+use crate::store::Repeats;
 use crate::{input, refine};
 
 use choices::Choice;
@@ -60,6 +62,7 @@ pub struct Settings {
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) reading: input::Options,
+    pub(crate) repeats: Option<Repeats>,
     pub(crate) algorithm: Algorithm,
     pub(crate) fastfp: fastfp::Params,
     pub(crate) start: Start,
@@ -82,6 +85,7 @@ impl Default for Settings {
             inputs: Vec::new(),
             out: None,
             reading: input::Options::default(),
+            repeats: None,
             algorithm: Algorithm::Refined,
             fastfp: fastfp::Params {
                 threshold: fastfp::LOWEST_THRESHOLD,

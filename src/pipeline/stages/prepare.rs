@@ -65,7 +65,7 @@ impl Prepared {
                     warn_of_small_disk(
                         engine,
                         folder,
-                        Size::of_text(*text_bytes).disk_to_prepare(),
+                        Size::of_text(*text_bytes).disk_to_prepare(engine.settings),
                     );
                 }
                 Self::build(engine, fingerprint, folder, &id, results).or_else(|error| {
@@ -79,6 +79,7 @@ impl Prepared {
             }
         })?;
         let info = prepared.store.info();
+        engine.settings.check_weights_of(info)?;
         [&info.understood]
             .into_iter()
             .chain(&info.notices)
@@ -146,9 +147,12 @@ impl Prepared {
         if results.scratch(id).has_checkpoint() {
             engine.log().note(format_args!("{PREPARE}: resuming from its checkpoint"));
         }
-        let Settings { inputs, reading, .. } = engine.settings;
+        let Settings { inputs, reading, repeats, .. } = engine.settings;
         let context = engine.context(&results.scratch_folder(id), 0);
-        let settings = store::Settings::new(engine.budget.bytes, fingerprint.to_owned());
+        let settings = store::Settings {
+            repeats: *repeats,
+            ..store::Settings::new(engine.budget.bytes, fingerprint.to_owned())
+        };
         let built = Error::catch(|| store::prepare(inputs, reading, folder, &settings, &context));
         let store = built.inspect_err(|error| {
             // Nothing will resume from a stream, or from an input that has to be corrected.

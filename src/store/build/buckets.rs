@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use crate::disk::{Scratch, SpillId, Writer};
@@ -20,8 +21,36 @@ const SPILL_ARCS: u64 = 2 << 20;
 /// An odd number of cache lines, so that the buffers do not fight for the same ones.
 const BUFFER_ARCS: usize = 1032;
 
-/// An edge in one direction: from, to.
-pub type Arc = [Node; 2];
+/// An edge in one direction, as it lies in a spill.
+pub trait Arc: Pod + Send {
+    fn leaves(&self) -> Node;
+}
+
+/// From, to.
+pub type PlainArc = [Node; 2];
+
+impl Arc for PlainArc {
+    #[inline(always)]
+    fn leaves(&self) -> Node {
+        self[0]
+    }
+}
+
+/// Its weight is as the input gave it, since the unit is known only once all have been seen.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct WeightedArc {
+    pub from: Node,
+    pub to: Node,
+    pub weight: f64,
+}
+
+impl Arc for WeightedArc {
+    #[inline(always)]
+    fn leaves(&self) -> Node {
+        self.from
+    }
+}
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct ArcSpill {
@@ -31,12 +60,21 @@ pub struct ArcSpill {
 
 impl ArcSpill {
     /// Reads the arcs a batch at a time, then releases the spill.
-    pub fn consume(
+    pub fn consume<A: Arc>(
         self,
         scratch: &Scratch,
-        mut visit: impl FnMut(&[Arc]) -> Result<()>,
+        visit: impl FnMut(&[A]) -> Result<()>,
     ) -> Result<()> {
-        let (mut reader, mut batch) = (scratch.open_spill(self.spill)?, [[0; 2]; 2048]);
+        self.read(scratch, visit)?;
+        scratch.release_spill(self.spill)
+    }
+
+    pub fn read<A: Arc>(
+        self,
+        scratch: &Scratch,
+        mut visit: impl FnMut(&[A]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut reader, mut batch) = (scratch.open_spill(self.spill)?, [A::zeroed(); 2048]);
         let mut left = self.arcs as usize;
         while left > 0 {
             let batch = &mut batch[..left.min(2048)];
@@ -44,7 +82,7 @@ impl ArcSpill {
             visit(batch)?;
             left -= batch.len();
         }
-        scratch.release_spill(self.spill)
+        Ok(())
     }
 }
 
@@ -79,7 +117,7 @@ struct BucketWriter<'a> {
 }
 
 impl BucketWriter<'_> {
-    fn write(&mut self, scratch: &Scratch, arcs: &[Arc]) -> Result<()> {
+    fn write(&mut self, scratch: &Scratch, arcs: &[impl Arc]) -> Result<()> {
         let (spill, writer) = match &mut self.open {
             Some(open) => open,
             none => {
@@ -126,8 +164,8 @@ impl<'a> OpenBuckets<'a> {
         }
     }
 
-    pub fn scatterer(&self) -> Scatterer<'_, 'a> {
-        let buffers = vec![[[0; 2]; BUFFER_ARCS]; self.writers.len()];
+    pub fn scatterer<A: Arc>(&self) -> Scatterer<'_, 'a, A> {
+        let buffers = vec![[A::zeroed(); BUFFER_ARCS]; self.writers.len()];
         Scatterer { buckets: self, buffers, lens: [0; _] }
     }
 
@@ -142,20 +180,19 @@ impl<'a> OpenBuckets<'a> {
 }
 
 /// One thread's way into the buckets: a small buffer for each.
-#[repr(align(128))] // Scatterers lie side by side, and must not share a cache line.
-pub struct Scatterer<'o, 'a> {
+pub struct Scatterer<'o, 'a, A> {
     buckets: &'o OpenBuckets<'a>,
-    buffers: Vec<[Arc; BUFFER_ARCS]>,
+    buffers: Vec<[A; BUFFER_ARCS]>,
     lens: [usize; MOST_BUCKETS as usize],
 }
 
-impl Scatterer<'_, '_> {
+impl<A: Arc> Scatterer<'_, '_, A> {
     /// With room for reading the spill that it scatters.
-    pub const BYTES: u64 = MOST_BUCKETS * (BUFFER_ARCS * size_of::<Arc>()) as u64 + 768 * KIB;
+    pub const BYTES: u64 = MOST_BUCKETS * (BUFFER_ARCS * size_of::<A>()) as u64 + 768 * KIB;
 
     #[inline(always)]
-    pub fn scatter(&mut self, arc: Arc) -> Result<()> {
-        let bucket = ((arc[0] - self.buckets.first) >> self.buckets.width_bits) as usize;
+    pub fn scatter(&mut self, arc: A) -> Result<()> {
+        let bucket = ((arc.leaves() - self.buckets.first) >> self.buckets.width_bits) as usize;
         let len = self.lens[bucket];
         self.buffers[bucket][len] = arc;
         self.lens[bucket] = len + 1;

@@ -25,6 +25,9 @@ pub enum Order {
 pub struct Census {
     /// With self-loops and repeats.
     pub edges: u64,
+    /// Those of them that came with a weight.
+    #[serde(default)]
+    pub weighted_edges: u64,
     pub order: Order,
     /// The bounds of the ids that are numbers.
     pub least: u64,
@@ -45,6 +48,7 @@ impl Default for Census {
     fn default() -> Self {
         Self {
             edges: 0,
+            weighted_edges: 0,
             order: Order::Numbers,
             least: u64::MAX,
             greatest: 0,
@@ -109,6 +113,7 @@ impl Census {
 
     pub fn absorb(&mut self, other: Self) {
         self.edges += other.edges;
+        self.weighted_edges += other.weighted_edges;
         self.order = self.order.max(other.order);
         self.least = self.least.min(other.least);
         self.greatest = self.greatest.max(other.greatest);

@@ -6,6 +6,7 @@ use super::records::{Block, Records};
 use super::tasks::{run_tasks, workers_with_files};
 use crate::disk::SpillId;
 use crate::error::Result;
+use crate::graph::set_bits;
 use crate::input::Id;
 use crate::memory::{self, MIB};
 use crate::store::table::TableWriter;
@@ -79,10 +80,9 @@ impl IdBitmap {
     }
 
     pub fn write(&self, table: &mut TableWriter) -> Result<()> {
-        for (at, mut word) in (0u64..).zip(self.words.iter().copied()) {
-            while word != 0 {
-                table.push_number(self.first + 64 * at + u64::from(word.trailing_zeros()))?;
-                word &= word - 1;
+        for (at, &word) in (0u64..).zip(&self.words) {
+            for bit in set_bits(word) {
+                table.push_number(self.first + 64 * at + u64::from(bit))?;
             }
         }
         Ok(())

@@ -8,19 +8,21 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::buckets::{Arc, Bucket};
+use super::buckets::{Bucket, PlainArc};
 use super::distinct::sort_distinct;
 use crate::disk::Scratch;
 use crate::error::Result;
-use crate::graph::{EncodedLists, Node};
+use crate::graph::{EncodedLists, Node, Weight, WeightRange, set_bits};
 use crate::memory;
 
-/// The size of each of a [`ListSorter`]'s arrays.
+/// The size of each of a sorter's arrays.
 #[derive(Clone, Copy, Default)]
 pub struct Capacity {
-    nodes: u64,
-    arcs: u64,
-    matrix_words: u64,
+    weighted: bool,
+    pub nodes: u64,
+    pub arcs: u64,
+    /// A word holds 64 cells, or one with its weight.
+    pub matrix_words: u64,
     /// At most this many neighbours come out.
     neighbours: u64,
     /// At most this many come from one row of the matrix.
@@ -29,10 +31,11 @@ pub struct Capacity {
 
 impl Capacity {
     /// For the cheaper way to sort a bucket of a graph of `graph_nodes`.
-    pub fn of(bucket: &Bucket, graph_nodes: u32) -> Self {
+    pub fn of(bucket: &Bucket, graph_nodes: u32, weighted: bool) -> Self {
         let (nodes, arcs, row) = (bucket.nodes.len() as u64, bucket.arcs(), u64::from(graph_nodes));
-        let sparse = Self { nodes, arcs, neighbours: arcs.min(nodes * row), ..Self::default() };
-        let matrix_words = nodes * row.div_ceil(64);
+        let sparse =
+            Self { weighted, nodes, arcs, neighbours: arcs.min(nodes * row), ..Self::default() };
+        let matrix_words = nodes * if weighted { row } else { row.div_ceil(64) };
         let dense = Self { arcs: 0, matrix_words, row: row.min(arcs), ..sparse };
         if dense.bytes() < sparse.bytes() || arcs > u32::MAX.into() { dense } else { sparse }
     }
@@ -40,6 +43,7 @@ impl Capacity {
     /// Enough for either bucket.
     pub fn or(self, other: Self) -> Self {
         Self {
+            weighted: self.weighted || other.weighted,
             nodes: self.nodes.max(other.nodes),
             arcs: self.arcs.max(other.arcs),
             matrix_words: self.matrix_words.max(other.matrix_words),
@@ -49,12 +53,21 @@ impl Capacity {
     }
 
     pub fn bytes(self) -> u64 {
-        12 * self.arcs + 8 * self.matrix_words + 4 * self.row + 4 * self.nodes + self.list_bytes()
+        let arrays = if self.weighted {
+            self.arcs.max(self.matrix_words).saturating_mul(12).saturating_add(16 * self.arcs)
+        } else {
+            12 * self.arcs + 8 * self.matrix_words + 4 * self.row
+        };
+        arrays.saturating_add(4 * self.nodes + self.list_bytes())
     }
 
     /// The most that the encoded lists take.
     pub fn list_bytes(self) -> u64 {
-        5 * self.neighbours + 4 * self.nodes
+        if self.weighted {
+            12 * self.neighbours + 5 * self.nodes
+        } else {
+            5 * self.neighbours + 4 * self.nodes
+        }
     }
 }
 
@@ -64,9 +77,26 @@ pub struct BucketLists {
     pub lists: EncodedLists,
     /// A sum over nodes, so that it does not depend on where the buckets end.
     pub digest: u64,
+    /// Of the edges whose smaller end is in the bucket, if any has a weight. Its unit is not set.
+    pub weights: Option<WeightRange>,
 }
 
 impl BucketLists {
+    pub fn clear(&mut self) {
+        self.lists.clear();
+        (self.digest, self.weights) = (0, None);
+    }
+
+    pub fn push_weighted(&mut self, node: Node, neighbours: &[Node], weights: &[Weight]) {
+        self.lists.push_weighted(neighbours, weights);
+        let hash = xxh3_64_with_seed(bytemuck::cast_slice(neighbours), node.into());
+        let hash = xxh3_64_with_seed(bytemuck::cast_slice(weights), hash);
+        self.digest = self.digest.wrapping_add(hash);
+        let onward = &weights[neighbours.partition_point(|&other| other < node)..];
+        let range = (!onward.is_empty()).then(|| WeightRange::of(1.0, onward.iter().copied()));
+        self.weights = joined(self.weights, range);
+    }
+
     fn push(&mut self, node: Node, neighbours: &[Node]) {
         self.lists.push(neighbours);
         let hash = xxh3_64_with_seed(bytemuck::cast_slice(neighbours), node.into());
@@ -74,15 +104,47 @@ impl BucketLists {
     }
 }
 
+/// The range of two sets of edges together.
+pub fn joined(first: Option<WeightRange>, second: Option<WeightRange>) -> Option<WeightRange> {
+    first.into_iter().chain(second).reduce(|a, b| WeightRange {
+        least: a.least.min(b.least),
+        greatest: a.greatest.max(b.greatest),
+        total: a.total + b.total,
+        magnitude: a.magnitude + b.magnitude,
+        ..a
+    })
+}
+
+pub trait SortLists: Send {
+    const WEIGHTED: bool;
+
+    /// Uses up the bucket's spills.
+    fn sort(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<&BucketLists>;
+}
+
 /// One thread's arrays, kept from bucket to bucket to spare the page faults.
-#[repr(align(128))] // Sorters lie side by side, and must not share a cache line.
 pub struct ListSorter {
     graph_nodes: u32,
-    arcs: Vec<Arc>,
+    arcs: Vec<PlainArc>,
     ends: Vec<u32>,
     neighbours: Vec<Node>,
     matrix: Vec<u64>,
     sorted: BucketLists,
+}
+
+impl SortLists for ListSorter {
+    const WEIGHTED: bool = false;
+
+    fn sort(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<&BucketLists> {
+        self.sorted.clear();
+        if Capacity::of(bucket, self.graph_nodes, Self::WEIGHTED).matrix_words > 0 {
+            self.mark(bucket, scratch)?;
+        } else {
+            self.group(bucket, scratch)?;
+            self.sort_groups(bucket.nodes.clone());
+        }
+        Ok(&self.sorted)
+    }
 }
 
 impl ListSorter {
@@ -97,19 +159,6 @@ impl ListSorter {
         }
     }
 
-    /// Uses up the bucket's spills.
-    pub fn sort(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<&BucketLists> {
-        self.sorted.lists.clear();
-        self.sorted.digest = 0;
-        if Capacity::of(bucket, self.graph_nodes).matrix_words > 0 {
-            self.mark(bucket, scratch)?;
-        } else {
-            self.group(bucket, scratch)?;
-            self.sort_groups(bucket.nodes.clone());
-        }
-        Ok(&self.sorted)
-    }
-
     /// Groups the neighbours by node, and notes where each group ends.
     fn group(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<()> {
         const AHEAD: usize = 24;
@@ -117,7 +166,7 @@ impl ListSorter {
         let ends = &mut self.ends[..bucket.nodes.len()];
         ends.fill(0);
         for spill in &bucket.spills {
-            spill.consume(scratch, |arcs| {
+            spill.consume(scratch, |arcs: &[PlainArc]| {
                 arcs.iter().for_each(|&[from, _]| ends[(from - first) as usize] += 1);
                 self.arcs[count..][..arcs.len()].copy_from_slice(arcs);
                 count += arcs.len();
@@ -154,7 +203,7 @@ impl ListSorter {
     fn mark(&mut self, bucket: &Bucket, scratch: &Scratch) -> Result<()> {
         let (first, row_words) = (bucket.nodes.start, self.graph_nodes.div_ceil(64) as usize);
         for spill in &bucket.spills {
-            spill.consume(scratch, |arcs| {
+            spill.consume(scratch, |arcs: &[PlainArc]| {
                 for &[from, to] in arcs {
                     let word = (from - first) as usize * row_words + to as usize / 64;
                     self.matrix[word] |= 1 << (to % 64);
@@ -165,10 +214,9 @@ impl ListSorter {
         for (node, row) in bucket.nodes.clone().zip(self.matrix.chunks_mut(row_words)) {
             let mut degree = 0;
             for (at, word) in (0..).zip(row) {
-                while *word != 0 {
-                    self.neighbours[degree] = 64 * at + word.trailing_zeros();
+                for bit in set_bits(std::mem::take(word)) {
+                    self.neighbours[degree] = 64 * at + bit;
                     degree += 1;
-                    *word &= *word - 1;
                 }
             }
             self.sorted.push(node, &self.neighbours[..degree]);

@@ -3,7 +3,7 @@
 //! 1. `parse` spills the edges with their ids as written, and takes a `census` of the ids.
 //! 2. `id_bitmap` or `sorted_ids` finds the distinct ids in node order, which makes the id table.
 //! 3. `scatter` turns ids into nodes, and scatters both arcs of each edge into `buckets` by node range.
-//! 4. `shards` has each bucket sorted into `lists`, and writes those.
+//! 4. `shards` has each bucket sorted into `lists` or `weighted_lists`, and writes those.
 
 mod buckets;
 mod census;
@@ -21,10 +21,11 @@ mod sorted_ids;
 mod state;
 mod steps;
 mod tasks;
+mod weighted_lists;
 
 use std::path::{Path, PathBuf};
 
-use super::{Store, manifest};
+use super::{Repeats, Store, manifest};
 use crate::context::Context;
 use crate::error::Result;
 use crate::memory::{self, MIB};
@@ -42,11 +43,13 @@ pub struct Settings {
     pub source: String,
     /// A shard ends once it has this many bytes.
     pub shard_bytes: u64,
+    /// How the weights of repeated edges are folded, if the input is read with weights.
+    pub repeats: Option<Repeats>,
 }
 
 impl Settings {
     pub fn new(budget: u64, source: String) -> Self {
-        Self { budget, source, shard_bytes: 32 * MIB }
+        Self { budget, source, shard_bytes: 32 * MIB, repeats: None }
     }
 }
 

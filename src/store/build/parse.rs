@@ -7,7 +7,7 @@ use crossbeam::channel::{TrySendError, bounded};
 use super::census::Census;
 use super::records::{BLOCK_BYTES, BlockKind, BlockWriter, push_id};
 use super::tasks::workers_with_files;
-use crate::context::Context;
+use crate::context::{self, Context, Overlap};
 use crate::disk::{Scratch, SpillId};
 use crate::error::{Error, Result};
 use crate::input::{CHUNK_BYTES, Chunk, Id, Input, Sink};
@@ -15,7 +15,7 @@ use crate::memory::KIB;
 
 const QUEUED_CHUNKS_PER_WORKER: usize = 3;
 /// Its chunks, its blocks and its spill's frames.
-const WORKER_BYTES: u64 = ((QUEUED_CHUNKS_PER_WORKER + 1) * CHUNK_BYTES) as u64 + 384 * KIB;
+const WORKER_BYTES: u64 = ((QUEUED_CHUNKS_PER_WORKER + 1) * CHUNK_BYTES) as u64 + 512 * KIB;
 const NARROW_EDGES: usize = BLOCK_BYTES / size_of::<[u32; 2]>();
 
 /// Parses chunks until the input ends, which returns true, or until `pause` holds.
@@ -28,52 +28,60 @@ pub fn parse(
     context: &Context,
 ) -> Result<bool> {
     let count = workers_with_files(memory, WORKER_BYTES);
-    let mut workers: Vec<_> = (0..count).map(|_| Worker::new(context.scratch())).collect();
+    let mut workers = context::workers(count, || Worker::new(context.scratch()));
     let (reader, others) = workers.split_first_mut().expect("there is at least one");
     let (sender, queue) = bounded(QUEUED_CHUNKS_PER_WORKER * others.len());
     let alarm = AtomicBool::new(false);
-    let ended = rayon::in_place_scope(|scope| {
-        let (queue, alarm) = (&queue, &alarm);
-        for worker in others {
-            scope.spawn(move |_| queue.iter().for_each(|chunk| worker.parse(chunk, alarm)));
-        }
-        let ended = loop {
-            let chunk = match input.next_chunk() {
-                Ok(Some(chunk)) => chunk,
-                end => break end.map(|_| true),
-            };
-            context.progress().set(input.bytes_read());
-            // The reader parses whatever the others have no room for, so no thread is added.
-            if chunk.is_oversize() {
-                reader.parse(chunk, alarm);
-            } else if let Err(TrySendError::Full(chunk)) = sender.try_send(chunk) {
-                reader.parse(chunk, alarm);
+    let ended = Overlap::measure(|overlap| {
+        rayon::in_place_scope(|scope| {
+            let (queue, alarm) = (&queue, &alarm);
+            for worker in others {
+                scope.spawn(move |_| {
+                    queue.iter().for_each(|chunk| overlap.busy(|| worker.parse(chunk, alarm)))
+                });
             }
-            if alarm.load(Relaxed) || pause() {
-                break Ok(false);
-            }
-        };
-        drop(sender);
-        queue.iter().for_each(|chunk| reader.parse(chunk, alarm));
-        ended
+            let ended = overlap.busy(|| {
+                loop {
+                    let chunk = match input.next_chunk() {
+                        Ok(Some(chunk)) => chunk,
+                        end => break end.map(|_| true),
+                    };
+                    context.progress().set(input.bytes_read());
+                    // The reader parses whatever the others have no room for, so no thread is added.
+                    if chunk.is_oversize() {
+                        reader.parse(chunk, alarm);
+                    } else if let Err(TrySendError::Full(chunk)) = sender.try_send(chunk) {
+                        reader.parse(chunk, alarm);
+                    }
+                    if alarm.load(Relaxed) || pause() {
+                        break Ok(false);
+                    }
+                }
+            });
+            drop(sender);
+            overlap.busy(|| queue.iter().for_each(|chunk| reader.parse(chunk, alarm)));
+            ended
+        })
     });
 
     let fault = workers.iter_mut().find_map(|worker| worker.fault.take());
     let ended = fault.map_or(ended, Err).map_err(|error| input.earliest_error(error))?;
     for worker in workers {
-        let (found, new_spills) = worker.finish()?;
+        let (found, new_spills) = worker.into_inner().finish()?;
         census.absorb(found);
         spills.extend(new_spills);
     }
     Ok(ended)
 }
 
-#[repr(align(128))] // Workers lie side by side, and must not share a cache line.
 struct Worker<'a> {
     census: Census,
     narrow: Vec<[u32; 2]>,
     previous: [u32; 2],
     edges: Vec<u8>,
+    /// The weights of `narrow` and of `edges`, if the input has any.
+    narrow_weights: Vec<f64>,
+    weights: Vec<f64>,
     nodes: Vec<u8>,
     labels: Vec<u8>,
     edges_spilled: u64,
@@ -88,6 +96,8 @@ impl<'a> Worker<'a> {
             narrow: Vec::with_capacity(NARROW_EDGES),
             previous: [0; 2],
             edges: Vec::new(),
+            narrow_weights: Vec::new(),
+            weights: Vec::new(),
             nodes: Vec::new(),
             labels: Vec::new(),
             edges_spilled: 0,
@@ -119,20 +129,30 @@ impl<'a> Worker<'a> {
             self.census.note(Id::Number(greatest.into()));
         }
         let blocks = [
-            (BlockKind::NarrowEdges, bytemuck::cast_slice(ids)),
-            (BlockKind::Edges, &self.edges[..]),
-            (BlockKind::Nodes, &self.nodes[..]),
-            (BlockKind::Labels, &self.labels[..]),
+            (BlockKind::NarrowEdges, bytemuck::cast_slice(ids), &self.narrow_weights[..]),
+            (BlockKind::Edges, &self.edges[..], &self.weights[..]),
+            (BlockKind::Nodes, &self.nodes[..], &[]),
+            (BlockKind::Labels, &self.labels[..], &[]),
         ];
-        let written = blocks.into_iter().filter(|(_, block)| !block.is_empty()).try_for_each(
-            |(kind, block)| {
+        let written = blocks.into_iter().filter(|(_, block, _)| !block.is_empty()).try_for_each(
+            |(kind, block, weights)| {
                 let spilled = std::mem::replace(&mut self.edges_spilled, self.census.edges);
-                self.writer.write(kind, block, self.census.edges - spilled)
+                self.writer.write(kind, block, weights, self.census.edges - spilled)
             },
         );
         self.note(written);
         self.narrow.clear();
+        self.narrow_weights.clear();
+        self.weights.clear();
         [&mut self.edges, &mut self.nodes, &mut self.labels].into_iter().for_each(Vec::clear);
+    }
+
+    #[inline(always)]
+    fn narrow_edge(&mut self, edge: [u32; 2]) {
+        self.narrow.push(edge);
+        if self.narrow.len() == NARROW_EDGES {
+            self.spill_blocks();
+        }
     }
 
     #[inline(never)]
@@ -165,12 +185,26 @@ impl Sink for Worker<'_> {
                 if std::mem::replace(&mut self.previous, edge) == edge && u != v {
                     return;
                 }
-                self.narrow.push(edge);
-                if self.narrow.len() == NARROW_EDGES {
-                    self.spill_blocks();
-                }
+                self.narrow_edge(edge);
             }
             _ => self.wide_edge(from, to),
+        }
+    }
+
+    /// Keeps repeats and direction, which both bear on the folded weight.
+    #[inline]
+    fn weighted_edge(&mut self, from: Id, to: Id, weight: f64) {
+        self.census.edges += 1;
+        self.census.weighted_edges += 1;
+        match (from, to) {
+            (Id::Number(u), Id::Number(v)) if (u | v) >> 32 == 0 => {
+                self.narrow_weights.push(weight);
+                self.narrow_edge([u as u32, v as u32]);
+            }
+            _ => {
+                self.weights.push(weight);
+                self.wide_edge(from, to);
+            }
         }
     }
 

@@ -11,7 +11,7 @@ pub const BLOCK_BYTES: usize = 32 << 10;
 /// A spill is one task for a worker later on, and this keeps the tasks short and even.
 const SPILL_BYTES: usize = 2 << 20;
 
-/// What a block holds. All but the first are made with [`push_id`].
+/// What a block holds. Those with ids of any kind are made with [`push_id`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BlockKind {
     /// Edges between numbers of 32 bits.
@@ -20,10 +20,13 @@ pub enum BlockKind {
     Nodes,
     /// A node's id, then its label as text.
     Labels,
+    /// The weights of the next block's edges.
+    Weights,
 }
 
 impl BlockKind {
-    const ALL: [Self; 4] = [Self::NarrowEdges, Self::Edges, Self::Nodes, Self::Labels];
+    const ALL: [Self; 5] =
+        [Self::NarrowEdges, Self::Edges, Self::Nodes, Self::Labels, Self::Weights];
 }
 
 /// An id starts with one of these tags, or with its text's length added to the last.
@@ -74,15 +77,25 @@ impl<'a> BlockWriter<'a> {
     }
 
     /// `edges` is how many the parser has found since the last block.
-    pub fn write(&mut self, kind: BlockKind, block: &[u8], edges: u64) -> Result<()> {
+    pub fn write(
+        &mut self,
+        kind: BlockKind,
+        block: &[u8],
+        weights: &[f64],
+        edges: u64,
+    ) -> Result<()> {
         let (_, writer) = match &mut self.open {
             Some(open) => open,
             none => none.insert(self.scratch.create_spill()?),
         };
         writer.set_compression(false);
+        if !weights.is_empty() {
+            writer.put([BlockKind::Weights as u64, size_of_val(weights) as u64, 0])?;
+            writer.put_bytes(bytemuck::cast_slice(weights))?;
+        }
         writer.put([kind as u64, block.len() as u64, edges])?;
         writer.put_bytes(block)?;
-        self.open_bytes += block.len();
+        self.open_bytes += block.len() + size_of_val(weights);
         // Longer spills for longer inputs keep the files few.
         let full = SPILL_BYTES << (self.spills.len() / 16).min(3);
         if self.open_bytes >= full { self.commit() } else { Ok(()) }
@@ -105,6 +118,8 @@ impl<'a> BlockWriter<'a> {
 
 pub struct Block<'a> {
     pub kind: BlockKind,
+    /// One for each edge, or none.
+    pub weights: &'a [f64],
     bytes: &'a [u8],
     whole_numbers: bool,
 }
@@ -173,13 +188,21 @@ impl Records<'_> {
     ) -> Result<()> {
         let (mut reader, mut aligned) =
             (self.context.scratch().open_spill(spill)?, Vec::<u32>::new());
+        let mut weights = Vec::new();
         while !reader.at_end()? {
             let [kind, len, edges] = reader.get::<[u64; 3]>()?.map(|field| field as usize);
+            let kind = BlockKind::ALL[kind];
+            if kind == BlockKind::Weights {
+                weights.resize(len / size_of::<f64>(), 0.0);
+                reader.get_bytes(bytemuck::cast_slice_mut(&mut weights))?;
+                continue;
+            }
             self.context.progress().advance(edges as u64);
             aligned.resize(len.div_ceil(4), 0);
             let bytes = &mut bytemuck::cast_slice_mut(&mut aligned)[..len];
             reader.get_bytes(bytes)?;
-            visit(Block { kind: BlockKind::ALL[kind], bytes, whole_numbers: self.whole_numbers })?;
+            visit(Block { kind, weights: &weights, bytes, whole_numbers: self.whole_numbers })?;
+            weights.clear();
         }
         Ok(())
     }

@@ -1,53 +1,84 @@
 //! The passes that fill buckets: from the parser's edges, and from a bucket that proved too large.
 
 use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::buckets::{Bucket, OpenBuckets, Scatterer};
+use super::buckets::{Arc, Bucket, OpenBuckets, Scatterer, WeightedArc};
 use super::records::{Block, BlockKind, Records};
 use super::tasks::{run_tasks, workers_with_files};
-use crate::context::Context;
+use crate::context::{self, Context};
 use crate::disk::SpillId;
 use crate::error::Result;
 use crate::graph::Node;
 use crate::store::id_map::{Fingerprint, IdLookup, IdMap};
+use crate::store::weights::WeightCensus;
 
-/// Scatters both arcs of each edge, until the spills run out or a checkpoint is due.
-/// Returns the number of self-loops that it dropped.
+/// Scatters both arcs of each edge, until the spills run out or a checkpoint is due. The edges have
+/// weights if there is a census to note them in. Returns the number of self-loops that it dropped.
 pub fn scatter_edges(
     spills: &mut VecDeque<SpillId>,
     records: Records,
     lookup: &IdLookup,
     buckets: &mut [Bucket],
+    weights: Option<&mut WeightCensus>,
     memory: u64,
 ) -> Result<u64> {
     let (self_loops, count, context) = (AtomicU64::new(0), spills.len(), records.context);
     let tasks = std::iter::from_fn(|| spills.pop_front());
-    fill(buckets, tasks, count, memory, context, |scatterer, spill| {
-        let (mut prints, mut ends, mut dropped) = (Vec::new(), Vec::new(), 0);
-        records.for_each_block(spill, |block| {
-            if matches!(block.kind, BlockKind::Nodes | BlockKind::Labels) {
-                return Ok(());
-            }
-            look_up(&block, lookup, &mut prints, &mut ends)?;
-            for &[u, v] in ends.as_chunks().0 {
-                if u == v {
-                    dropped += 1;
-                } else {
-                    scatterer.scatter([u, v])?;
-                    scatterer.scatter([v, u])?;
-                }
-            }
+    match weights.map(Mutex::new) {
+        None => fill(buckets, tasks, count, memory, context, |scatterer, spill| {
+            for_each_edge(spill, records, lookup, &self_loops, |u, v, _, _| {
+                scatterer.scatter([u, v])?;
+                scatterer.scatter([v, u])
+            })
+        }),
+        Some(all) => fill(buckets, tasks, count, memory, context, |scatterer, spill| {
+            let mut census = WeightCensus::default();
+            for_each_edge(spill, records, lookup, &self_loops, |u, v, weights, at| {
+                let weight = weights[at];
+                census.note(u, v, weight);
+                scatterer.scatter(WeightedArc { from: u, to: v, weight })?;
+                scatterer.scatter(WeightedArc { from: v, to: u, weight })
+            })?;
+            all.lock().expect("nothing panics under this lock").absorb(&census);
             Ok(())
-        })?;
-        self_loops.fetch_add(dropped, Relaxed);
-        context.scratch().release_spill(spill)
-    })?;
+        }),
+    }?;
     Ok(self_loops.into_inner())
 }
 
+/// Uses up a spill of the parser's. `visit` gets the ends of each edge that is not a self-loop, its
+/// block's weights, and its place among those.
+#[inline(always)]
+fn for_each_edge(
+    spill: SpillId,
+    records: Records,
+    lookup: &IdLookup,
+    self_loops: &AtomicU64,
+    mut visit: impl FnMut(Node, Node, &[f64], usize) -> Result<()>,
+) -> Result<()> {
+    let (mut prints, mut ends, mut dropped) = (Vec::new(), Vec::new(), 0);
+    records.for_each_block(spill, |block| {
+        if matches!(block.kind, BlockKind::Nodes | BlockKind::Labels) {
+            return Ok(());
+        }
+        look_up(&block, lookup, &mut prints, &mut ends)?;
+        for (at, &[u, v]) in ends.as_chunks().0.iter().enumerate() {
+            if u == v {
+                dropped += 1;
+            } else {
+                visit(u, v, block.weights, at)?;
+            }
+        }
+        Ok(())
+    })?;
+    self_loops.fetch_add(dropped, Relaxed);
+    records.context.scratch().release_spill(spill)
+}
+
 /// Scatters a bucket's arcs into its parts, until they run out or a checkpoint is due.
-pub fn scatter_again(bucket: &mut Bucket, memory: u64, context: &Context) -> Result<()> {
+pub fn scatter_again<A: Arc>(bucket: &mut Bucket, memory: u64, context: &Context) -> Result<()> {
     if bucket.parts.is_empty() {
         bucket.parts = Bucket::cover(bucket.nodes.clone(), bucket.arcs());
     }
@@ -55,25 +86,31 @@ pub fn scatter_again(bucket: &mut Bucket, memory: u64, context: &Context) -> Res
     let tasks = std::iter::from_fn(|| bucket.spills.pop());
     fill(&mut bucket.parts, tasks, count, memory, context, |scatterer, spill| {
         context.progress().advance(spill.arcs);
-        spill.consume(context.scratch(), |arcs| {
+        spill.consume(context.scratch(), |arcs: &[A]| {
             arcs.iter().try_for_each(|&arc| scatterer.scatter(arc))
         })
     })
 }
 
-fn fill<Task>(
+fn fill<A: Arc, Task>(
     buckets: &mut [Bucket],
     tasks: impl Iterator<Item = Task> + Send,
     count: usize,
     memory: u64,
     context: &Context,
-    work: impl Fn(&mut Scatterer, Task) -> Result<()> + Sync,
+    work: impl Fn(&mut Scatterer<A>, Task) -> Result<()> + Sync,
 ) -> Result<()> {
     let open = OpenBuckets::new(context.scratch(), buckets);
-    let workers = workers_with_files(memory.saturating_sub(OpenBuckets::BYTES), Scatterer::BYTES);
-    let mut scatterers: Vec<_> = (0..workers.min(count)).map(|_| open.scatterer()).collect();
-    run_tasks(&mut scatterers, tasks, || context.checkpoint_due(), work)?;
-    scatterers.into_iter().try_for_each(Scatterer::finish)?;
+    let workers =
+        workers_with_files(memory.saturating_sub(OpenBuckets::BYTES), Scatterer::<A>::BYTES);
+    let mut scatterers = context::workers(workers.min(count), || open.scatterer());
+    run_tasks(
+        &mut scatterers,
+        tasks,
+        || context.checkpoint_due(),
+        |scatterer, task| work(scatterer, task),
+    )?;
+    scatterers.into_iter().try_for_each(|scatterer| scatterer.into_inner().finish())?;
     open.close()
 }
 

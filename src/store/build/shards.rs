@@ -5,16 +5,19 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use crossbeam::channel::{Receiver, bounded};
+use crossbeam::utils::CachePadded;
 use serde::{Deserialize, Serialize};
 
 use super::buckets::Bucket;
-use super::lists::{BucketLists, Capacity, ListSorter};
+use super::lists::{BucketLists, Capacity, ListSorter, SortLists, joined};
 use super::tasks::{run_tasks, workers_with_files};
-use crate::context::Context;
+use super::weighted_lists::WeightedSorter;
+use crate::context::{self, Context};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, ShardInfo, ShardWriter};
+use crate::graph::{Graph, ShardInfo, ShardWriter, WeightRange};
 use crate::memory::KIB;
 use crate::store::manifest::shard_file;
+use crate::store::weights::Folding;
 
 /// A spill's reader and its batch.
 const READING_BYTES: u64 = 192 * KIB;
@@ -24,6 +27,8 @@ const READING_BYTES: u64 = 192 * KIB;
 pub struct Shards {
     pub finished: Vec<ShardInfo>,
     pub lists_digest: u64,
+    #[serde(default)]
+    pub weights: Option<WeightRange>,
 }
 
 /// The right to write, which each bucket's task passes to the next. A task that fails drops it,
@@ -34,6 +39,8 @@ struct Appender {
     /// The number of shards that are full.
     full: usize,
     digest: u64,
+    weighted: bool,
+    weights: Option<WeightRange>,
 }
 
 impl Appender {
@@ -52,10 +59,13 @@ impl Appender {
         }
         let writer = match &mut self.open {
             Some(writer) => writer,
-            none => none.insert(ShardWriter::create(folder, &shard_file(self.full))?),
+            none => {
+                none.insert(ShardWriter::create(folder, &shard_file(self.full), self.weighted)?)
+            }
         };
         writer.append(&sorted.lists)?;
         self.digest = self.digest.wrapping_add(sorted.digest);
+        self.weights = joined(self.weights, sorted.weights);
         self.open_bytes += sorted.lists.byte_len();
         Ok(if self.open_bytes >= shard_bytes { self.take_shard() } else { None })
     }
@@ -72,6 +82,7 @@ impl Shards {
     pub fn extend(
         &mut self,
         buckets: &mut VecDeque<Bucket>,
+        folding: Option<Folding>,
         folder: &Path,
         shard_bytes: usize,
         memory: u64,
@@ -80,15 +91,41 @@ impl Shards {
         let nodes = buckets.back().map_or(0, |bucket| bucket.nodes.end);
         let capacity = buckets
             .iter()
-            .map(|bucket| Capacity::of(bucket, nodes))
+            .map(|bucket| Capacity::of(bucket, nodes, folding.is_some()))
             .fold(Capacity::default(), Capacity::or);
         let workers =
             workers_with_files(memory, capacity.bytes() + READING_BYTES).min(buckets.len());
-        let mut sorters: Vec<_> = (0..workers).map(|_| ListSorter::new(capacity, nodes)).collect();
+        match folding {
+            None => {
+                let sorters = context::workers(workers, || ListSorter::new(capacity, nodes));
+                self.write(sorters, buckets, folder, shard_bytes, context)
+            }
+            Some(folding) => {
+                let sorters =
+                    context::workers(workers, || WeightedSorter::new(capacity, nodes, folding));
+                self.write(sorters, buckets, folder, shard_bytes, context)
+            }
+        }
+    }
 
+    fn write<Sorter: SortLists>(
+        &mut self,
+        mut sorters: Vec<CachePadded<Sorter>>,
+        buckets: &mut VecDeque<Bucket>,
+        folder: &Path,
+        shard_bytes: usize,
+        context: &Context,
+    ) -> Result<()> {
         let full = self.finished.len();
         let (start, mut last): (_, Receiver<Appender>) = bounded(1);
-        let _ = start.send(Appender { open: None, open_bytes: 0, full, digest: self.lists_digest });
+        let _ = start.send(Appender {
+            open: None,
+            open_bytes: 0,
+            full,
+            digest: self.lists_digest,
+            weighted: Sorter::WEIGHTED,
+            weights: self.weights,
+        });
         let tasks = std::iter::from_fn(|| {
             let bucket = buckets.pop_front()?;
             let (pass, next) = bounded(1);
@@ -120,7 +157,7 @@ impl Shards {
         let mut finished = finished.into_inner().expect("nothing panics under this lock");
         finished.sort_by_key(|&(index, _)| index);
         self.finished.extend(finished.into_iter().map(|(_, shard)| shard));
-        self.lists_digest = appender.digest;
+        (self.lists_digest, self.weights) = (appender.digest, appender.weights);
         Ok(())
     }
 }

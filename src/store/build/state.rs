@@ -9,9 +9,11 @@ use super::buckets::Bucket;
 use super::census::Census;
 use super::shards::Shards;
 use crate::disk::{Run, SpillId};
+use crate::graph::WeightRange;
 use crate::input::{Notes, Position};
 use crate::store::manifest::{Info, Manifest};
 use crate::store::table::Table;
+use crate::store::weights::{Folding, WeightCensus, WeightInfo};
 
 /// The fields are in the order in which they are filled.
 #[derive(Default, Serialize, Deserialize)]
@@ -30,6 +32,11 @@ pub struct State {
     pub labels: Option<Table>,
     pub look_alikes: Option<String>,
     pub self_loops: u64,
+    /// Of the edges scattered so far, if they have weights.
+    #[serde(default)]
+    pub weights: Option<WeightCensus>,
+    #[serde(default)]
+    pub folding: Option<Folding>,
     /// The arcs that are not yet in shards, in node order.
     pub buckets: VecDeque<Bucket>,
     pub shards: Shards,
@@ -50,19 +57,31 @@ impl State {
         let sizes = shards.iter().map(|shard| shard.bytes);
         let bytes = sizes.chain(self.tables().map(|table| table.bytes)).sum();
         let (ids, notes) = self.ids.zip(self.notes).expect("every step is done");
+        let duplicate_edges = self.census.edges - self.self_loops - edges;
+        let weights = self.folding.map(|folding| {
+            let range = self.shards.weights.unwrap_or(WeightRange::of(1.0, std::iter::empty()));
+            WeightInfo { range: WeightRange { unit: folding.unit, ..range }, folding }
+        });
+        let mut identity = vec![ids.checksum, self.shards.lists_digest];
+        identity.extend(weights.map(|weights| weights.range.unit.to_bits()));
         let info = Info {
             nodes: ids.names as u32,
             edges,
             self_loops: self.self_loops,
-            duplicate_edges: self.census.edges - self.self_loops - edges,
+            duplicate_edges,
+            weights,
             bytes,
-            digest: xxh3_64(bytemuck::bytes_of(&[ids.checksum, self.shards.lists_digest])),
+            digest: xxh3_64(bytemuck::cast_slice(&identity)),
             source: self.source,
             understood: notes.understood,
-            notices: notes.notices.into_iter().chain(self.census.notice()).collect(),
+            notices: (notes.notices.into_iter())
+                .chain(self.census.notice())
+                .chain(weights.map(|weights| weights.notice(duplicate_edges > 0)))
+                .collect(),
             warnings: (notes.warnings.into_iter())
                 .chain(self.census.warning())
                 .chain(self.look_alikes)
+                .chain(weights.and_then(|weights| weights.warning()))
                 .collect(),
         };
         let (whole_numbers, shards) = (self.census.whole_numbers, self.shards.finished);

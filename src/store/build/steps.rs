@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::buckets::Bucket;
+use super::buckets::{Bucket, PlainArc, WeightedArc};
 use super::census::{Order, look_alikes};
 use super::id_bitmap::IdBitmap;
 use super::lists::Capacity;
@@ -20,6 +20,7 @@ use crate::memory::{self, MIB, PROCESS_BYTES};
 use crate::store::IdLookup;
 use crate::store::manifest::{self, IDS_FILE};
 use crate::store::table::TableWriter;
+use crate::store::weights::WeightCensus;
 
 /// Parsing pauses this soon to hold a declared node count against the budget.
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
@@ -73,6 +74,14 @@ impl<'a> Builder<'a> {
         context.count("bytes_read", input.bytes_read());
         self.state.position = None;
         self.state.notes = Some(input.finish()?);
+        if options.weights_column.is_some() {
+            if self.state.census.weighted_edges < self.state.census.edges {
+                return Err(Error::input(
+                    "--weights was given, but not every edge of the input has a weight",
+                ));
+            }
+            self.state.weights = Some(WeightCensus::default());
+        }
         Ok(())
     }
 
@@ -87,6 +96,8 @@ impl<'a> Builder<'a> {
         self.memory = self.memory.min(128 * MIB + memory::floor(self.state.nodes().into()));
         memory::release_free_pages();
         self.scatter_edges()?;
+        let folding = self.state.weights.as_ref().map(|all| all.folding(self.settings.repeats));
+        self.state.folding = folding.transpose()?;
         self.scatter_large_buckets_again()?;
         memory::release_free_pages();
         self.write_shards()?;
@@ -201,9 +212,16 @@ impl<'a> Builder<'a> {
         let done = self.state.buckets.iter().map(Bucket::arcs).sum::<u64>() / 2;
         context.progress().begin("grouping edges", "edges", done, Some(self.state.census.edges));
         while !self.state.parsed.is_empty() {
-            let State { parsed, buckets, self_loops, .. } = &mut self.state;
+            let State { parsed, buckets, self_loops, weights, .. } = &mut self.state;
             let buckets = buckets.make_contiguous();
-            *self_loops += scatter::scatter_edges(parsed, records, &lookup, buckets, memory)?;
+            *self_loops += scatter::scatter_edges(
+                parsed,
+                records,
+                &lookup,
+                buckets,
+                weights.as_mut(),
+                memory,
+            )?;
             self.checkpoint()?;
         }
         Ok(())
@@ -215,8 +233,14 @@ impl<'a> Builder<'a> {
         let threads = rayon::current_num_threads().clamp(2, 8) as u64;
         let most_bytes = (self.memory / threads).min(MOST_BYTES);
         let (nodes, shard_bytes) = (self.state.nodes(), self.settings.shard_bytes);
+        let weighted = self.state.weights.is_some();
+        let scatter_again = if weighted {
+            scatter::scatter_again::<WeightedArc>
+        } else {
+            scatter::scatter_again::<PlainArc>
+        };
         let too_large = |bucket: &Bucket| {
-            let capacity = Capacity::of(bucket, nodes);
+            let capacity = Capacity::of(bucket, nodes, weighted);
             let fits = capacity.bytes() <= most_bytes && capacity.list_bytes() / 5 <= shard_bytes;
             !bucket.parts.is_empty() || !fits && bucket.nodes.len() > 1
         };
@@ -224,7 +248,7 @@ impl<'a> Builder<'a> {
         self.context.progress().begin("dividing large groups", "edge ends", 0, Some(arcs.sum()));
         while let Some(at) = self.state.buckets.iter().position(too_large) {
             let buckets = &mut self.state.buckets;
-            scatter::scatter_again(&mut buckets[at], self.memory, self.context)?;
+            scatter_again(&mut buckets[at], self.memory, self.context)?;
             if buckets[at].spills.is_empty() {
                 let parts = buckets.remove(at).into_iter().flat_map(|bucket| bucket.parts);
                 (at..).zip(parts).for_each(|(at, part)| buckets.insert(at, part));
@@ -238,9 +262,16 @@ impl<'a> Builder<'a> {
         let arcs = self.state.buckets.iter().map(Bucket::arcs).sum();
         self.context.progress().begin("sorting", "edge ends", 0, Some(arcs));
         while !self.state.buckets.is_empty() {
-            let State { shards, buckets, .. } = &mut self.state;
+            let State { shards, buckets, folding, .. } = &mut self.state;
             let shard_bytes = self.settings.shard_bytes as usize;
-            shards.extend(buckets, self.folder, shard_bytes, self.memory, self.context)?;
+            shards.extend(
+                buckets,
+                *folding,
+                self.folder,
+                shard_bytes,
+                self.memory,
+                self.context,
+            )?;
             if !buckets.is_empty() {
                 self.checkpoint()?;
             }

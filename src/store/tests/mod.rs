@@ -1,5 +1,7 @@
 //! Each test writes a small input, and holds the store against what plain sets make of it.
 
+mod weighted;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
