@@ -59,4 +59,5 @@ mod testing;
 pub use input::fuzzing;
 
 pub use error::{Error, ErrorKind, Result};
+pub use partition::Model;
 pub use pipeline::{Communities, Outcome, Score, Settings, Stop, cluster, run};

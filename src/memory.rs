@@ -10,29 +10,49 @@ pub const MIB: u64 = 1 << 20;
 /// The part of a budget that the process takes by existing: its code, stacks and allocator.
 pub const PROCESS_BYTES: u64 = 12 * MIB;
 
-/// The least budget for a job on so many nodes, whatever its edges and threads.
-pub fn floor(nodes: u64) -> u64 {
-    nodes.saturating_mul(32).saturating_add(32 * MIB)
+/// The least budget for a job, whatever its edges and threads: 32 MiB and some bytes a node.
+#[derive(Clone, Copy, Debug)]
+pub struct Floor {
+    bytes_per_node: u64,
 }
 
-/// Refuses a budget below the [`floor`], and names one that would do.
+impl Floor {
+    pub const USUAL: Self = Self { bytes_per_node: 32 };
+    /// Its communities have sums of degrees, which take more room than counts of members.
+    pub const MODULARITY: Self = Self { bytes_per_node: 40 };
+
+    pub fn bytes(self, nodes: u64) -> u64 {
+        nodes.saturating_mul(self.bytes_per_node).saturating_add(32 * MIB)
+    }
+
+    /// Refuses a budget below it, and names one that would do.
+    pub fn check(self, budget: u64, nodes: u64) -> Result<()> {
+        if budget >= self.bytes(nodes) {
+            return Ok(());
+        }
+        let budget = bytesize::ByteSize(budget);
+        if nodes == 0 {
+            return Err(Error::input(format!(
+                "a memory budget of {budget} is too small; a job needs {} MiB plus {} bytes a node, \
+                 which `fastfp plan` works out",
+                self.bytes(0) / MIB,
+                self.bytes_per_node
+            )));
+        }
+        Err(Error::input(format!(
+            "a memory budget of {budget} is too small for {nodes} nodes; --memory {}MiB would do",
+            self.bytes(nodes).div_ceil(MIB)
+        )))
+    }
+}
+
+/// The usual floor.
+pub fn floor(nodes: u64) -> u64 {
+    Floor::USUAL.bytes(nodes)
+}
+
 pub fn check_floor(budget: u64, nodes: u64) -> Result<()> {
-    if budget >= floor(nodes) {
-        return Ok(());
-    }
-    let budget = bytesize::ByteSize(budget);
-    if nodes == 0 {
-        return Err(Error::input(format!(
-            "a memory budget of {budget} is too small; a job needs {} MiB plus {} bytes a node, \
-             which `fastfp plan` works out",
-            floor(0) / MIB,
-            floor(1) - floor(0)
-        )));
-    }
-    Err(Error::input(format!(
-        "a memory budget of {budget} is too small for {nodes} nodes; --memory {}MiB would do",
-        floor(nodes).div_ceil(MIB)
-    )))
+    Floor::USUAL.check(budget, nodes)
 }
 
 /// A zeroed array for random access. Huge pages spare it most address translation misses.

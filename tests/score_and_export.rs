@@ -46,7 +46,12 @@ fn a_score_reads_as_a_table() {
     let ran = sandbox.succeed("fastfp score g.csv p.txt --truth truth.txt --weights w");
     assert_eq!(
         ran.saying("truth.txt: 1 id is not in the graph, and skipped: \"z\"").stdout,
-        "                        partition  all singletons
+        "objective       potts
+resolution      0.5
+quality         3
+disagreement    5.5
+
+                        partition  all singletons
 edits                           1               7
 fp                         0.9333          0.5333
 modularity                 0.3571
@@ -55,8 +60,8 @@ best-match F1              0.8286
 weighted fp                0.7000
 weighted fp, all pairs     0.7000
 
-6 nodes and 7 edges in 2 communities; the largest has 3 members, and 0 nodes are alone.
-85.7% fewer edits than leaving every node alone.
+6 nodes and 7 edges: 2 communities of up to 3 members, and no node alone.
+The disagreement is 5.5, against 8.5 for leaving every node alone.
 The truth has 2 communities, covering 83.3% of the nodes with overlaps, so NMI and ARI do not apply.
 The weighted fp favours large communities: one of all nodes scores 1.
 "

@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::pipeline::{Form, KEYS, Key, Settings, Word, group};
 
 /// The flags of some [groups](group) of settings, as they were given.
-pub struct Flags<const GROUPS: u8>(Vec<(&'static Key, OsString)>);
+pub struct Flags<const GROUPS: u16>(Vec<(&'static Key, OsString)>);
 
-impl<const GROUPS: u8> Flags<GROUPS> {
+impl<const GROUPS: u16> Flags<GROUPS> {
     fn keys() -> impl Iterator<Item = &'static Key> {
         KEYS.iter().filter(|key| key.group & GROUPS != 0)
     }
@@ -49,7 +49,8 @@ impl<const GROUPS: u8> Flags<GROUPS> {
 fn arguments(key: &Key) -> Vec<Arg> {
     let heading = match key.group {
         group::READING => "Reading the graph",
-        group::SEARCH | group::FASTFP | group::SWEEP => "Finding communities",
+        group::SEARCH | group::FASTFP | group::REFINE | group::SWEEP => "Finding communities",
+        group::OBJECTIVE => "The objective",
         group::OUTPUT | group::EXPORT => "Output",
         _ => "Resources",
     };
@@ -103,7 +104,7 @@ impl TypedValueParser for Suggesting {
     }
 }
 
-impl<const GROUPS: u8> Args for Flags<GROUPS> {
+impl<const GROUPS: u16> Args for Flags<GROUPS> {
     fn augment_args(command: Command) -> Command {
         command.args(Self::keys().flat_map(arguments))
     }
@@ -113,7 +114,7 @@ impl<const GROUPS: u8> Args for Flags<GROUPS> {
     }
 }
 
-impl<const GROUPS: u8> FromArgMatches for Flags<GROUPS> {
+impl<const GROUPS: u16> FromArgMatches for Flags<GROUPS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let value = |key: &Key| match key.form {
             Form::Switch(_) if matches.get_flag(key.name) => Some("true".into()),

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::flags::Flags;
 use super::{print, signals};
 use crate::error::Result;
-use crate::pipeline::{self, group, labelled_lines};
+use crate::pipeline::{self, group};
 use crate::report::figures::{bytes, count};
+use crate::report::labelled_lines;
 
 /// Prepare a graph as a store, which any number of fastfp jobs can share
 ///

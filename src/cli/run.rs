@@ -16,6 +16,7 @@ use crate::report;
 Examples:
   fastfp run edges.txt.gz --out out/first
   fastfp run edges.csv --columns payer,payee --bound --export csv
+  fastfp run edges.txt --objective modularity
   fastfp run edges.txt --algorithm fastfp --threshold 8
   fastfp run night.toml --time-limit 8h --memory 2GiB")]
 pub struct Run {

@@ -9,11 +9,11 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::partition::{self, FileLayout};
-use crate::pipeline::{self, group};
+use crate::pipeline::{self, Settings, group};
 use crate::report;
 use crate::store::Store;
 
-/// Score any partition of a graph: edits, fp, modularity and coverage
+/// Score any partition of a graph: quality, edits, fp, modularity and coverage
 ///
 /// A partition file has a node and its community on each row, or one community a line. Nodes that
 /// it leaves out are scored as alone, with a warning.
@@ -22,6 +22,7 @@ use crate::store::Store;
 Examples:
   fastfp score edges.txt out/first/communities.tsv
   fastfp score out/first/graph leiden.csv --truth departments.txt --json
+  fastfp score edges.txt louvain.csv --objective modularity --resolution 2
   fastfp score calls.csv teams.csv --weights minutes")]
 pub struct Score {
     /// A graph file, a folder of parts, a prepared store, a job's folder, or `-` for standard input
@@ -41,7 +42,7 @@ pub struct Score {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    flags: Flags<{ group::READING | group::RESOURCES }>,
+    flags: Flags<{ group::OBJECTIVE | group::READING | group::RESOURCES }>,
 }
 
 impl Score {
@@ -51,7 +52,7 @@ impl Score {
         self.check_files()?;
         let score = signals::stoppable(|stop| {
             pipeline::with_graph(&settings, stop, "score", |store, graph, context| {
-                self.score(store, graph, context)
+                self.score(&settings, store, graph, context)
             })
         })?;
         let mut warnings = score.mismatch.warnings(&self.partition);
@@ -81,16 +82,23 @@ impl Score {
         Ok(())
     }
 
-    fn score(&self, store: &Store, graph: &Graph, context: &Context) -> Result<report::Scorecard> {
+    fn score(
+        &self,
+        settings: &Settings,
+        store: &Store,
+        graph: &Graph,
+        context: &Context,
+    ) -> Result<report::Scorecard> {
+        let objective = settings.objective(graph.weights())?;
         let (labels, mismatch) = partition::read(&self.partition, self.layout, store, context)?;
-        let measures = partition::measure(graph, &labels, context)?;
+        let (measures, quality) = partition::evaluate(graph, &labels, objective, context)?;
         let truth = self.truth.as_ref().map(|path| {
             partition::compare_with(path, self.truth_layout, &labels, store, context)
                 .map(|(agreement, mismatch)| report::Truth { agreement, mismatch })
         });
         let truth = truth.transpose()?;
         let weights = store.info().weights.as_ref();
-        let weighted = weights.map(|all| partition::weigh(graph, all, &labels, &measures, context));
-        Ok(report::Scorecard { measures, mismatch, truth, weighted: weighted.transpose()? })
+        let weighted = weights.and_then(|info| partition::weigh(info, &measures));
+        Ok(report::Scorecard { quality, measures, mismatch, truth, weighted })
     }
 }

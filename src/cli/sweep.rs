@@ -21,7 +21,7 @@ pub struct Sweep {
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
-    flags: Flags<{ !(group::SEARCH | group::EXPORT) }>,
+    flags: Flags<{ !(group::SEARCH | group::REFINE | group::OBJECTIVE | group::EXPORT) }>,
 }
 
 impl Sweep {

@@ -35,6 +35,9 @@ pub struct Metrics {
     pub counts: BTreeMap<String, u64>,
     /// The fewest edits so far, by seconds into the stage.
     pub edits_over_time: Vec<(f64, u64)>,
+    /// The same for the highest quality. Release 0.1.0 wrote none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quality_over_time: Vec<(f64, f64)>,
 }
 
 impl Metrics {
@@ -134,10 +137,21 @@ impl Context {
 
     /// Notes the edits of the best partition so far.
     pub fn report_edits(&self, edits: u64) {
-        const MOST_POINTS: usize = 512;
         self.progress().set_best_edits(edits);
+        self.add_point(|metrics| &mut metrics.edits_over_time, edits);
+    }
+
+    /// Notes its quality as the user will see it: in the weights' own unit, or as Newman's Q.
+    pub fn report_quality(&self, quality: f64) {
+        self.progress().set_best_quality(quality);
+        self.add_point(|metrics| &mut metrics.quality_over_time, quality);
+    }
+
+    fn add_point<T: Copy>(&self, curve: fn(&mut Metrics) -> &mut Vec<(f64, T)>, value: T) {
+        const MOST_POINTS: usize = 512;
         let seconds = self.elapsed().as_secs_f64();
-        let points = &mut self.lock_metrics().edits_over_time;
+        let mut metrics = self.lock_metrics();
+        let points = curve(&mut metrics);
         // The last point is overwritten until it is far enough along, so points spread evenly.
         if let [.., before, last] = points[..]
             && last.0 - before.0 < seconds / (MOST_POINTS / 4) as f64
@@ -147,7 +161,7 @@ impl Context {
         if points.len() == MOST_POINTS {
             *points = points.iter().copied().step_by(2).collect();
         }
-        points.push((seconds, edits));
+        points.push((seconds, value));
     }
 
     pub fn metrics(&self) -> Metrics {
@@ -215,6 +229,9 @@ impl Context {
         if let Some(&(_, edits)) = metrics.edits_over_time.last() {
             self.progress().set_best_edits(edits);
         }
+        if let Some(&(_, quality)) = metrics.quality_over_time.last() {
+            self.progress().set_best_quality(quality);
+        }
         *self.lock_metrics() = metrics;
         Ok(Some(reader))
     }
@@ -234,14 +251,16 @@ mod tests {
     use crate::testing::temporary_folder;
 
     #[test]
-    fn a_resumed_stage_shows_the_edits_that_it_had_saved() {
+    fn a_resumed_stage_shows_the_best_that_it_had_saved() {
         let folder = temporary_folder();
         let [first, second] = [(); 2].map(|()| Context::new(folder.path(), 0, Controls::default()));
         first.report_edits(90);
         first.report_edits(70);
+        first.report_quality(4.0);
         first.save(|_| Ok(())).unwrap();
         second.resume().unwrap();
         assert_eq!(second.progress().snapshot().best_edits, Some(70));
+        assert_eq!(second.progress().snapshot().best_quality, Some(4.0));
     }
 
     #[test]

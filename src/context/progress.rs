@@ -18,6 +18,7 @@ pub struct Snapshot {
     pub unit: &'static str,
     pub done: u64,
     pub total: Option<u64>,
+    pub best_quality: Option<f64>,
     pub best_edits: Option<u64>,
 }
 
@@ -25,14 +26,7 @@ impl Progress {
     /// Starts a task, of which `done` units were finished by an earlier attempt.
     pub fn begin(&self, task: &'static str, unit: &'static str, done: u64, total: Option<u64>) {
         let mut rest = self.rest();
-        *rest = Snapshot {
-            task_number: rest.task_number + 1,
-            task,
-            unit,
-            done,
-            total,
-            best_edits: rest.best_edits,
-        };
+        *rest = Snapshot { task_number: rest.task_number + 1, task, unit, done, total, ..*rest };
         self.set(done);
     }
 
@@ -46,6 +40,15 @@ impl Progress {
 
     pub fn set_best_edits(&self, edits: u64) {
         self.rest().best_edits = Some(edits);
+    }
+
+    pub fn set_best_quality(&self, quality: f64) {
+        self.rest().best_quality = Some(quality);
+    }
+
+    pub fn forget_best(&self) {
+        let mut rest = self.rest();
+        (rest.best_quality, rest.best_edits) = (None, None);
     }
 
     pub fn snapshot(&self) -> Snapshot {

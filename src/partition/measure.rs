@@ -5,16 +5,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::labels::{sizes, totals};
-use crate::context::{Context, for_each_task};
+use super::scan::scan;
+use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Buffer, Graph, Lists, Node};
-use crate::memory::{self, MIB};
-
-/// A pass in node order gains nothing from holding more of the lists than this. It grows with the
-/// nodes, as the reader's own tables do.
-pub fn window_bytes(graph: &Graph) -> u64 {
-    4 * MIB + u64::from(graph.nodes())
-}
+use crate::memory;
 
 /// How good a partition is. A ratio is `None` where it would divide by zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,6 +33,19 @@ pub struct Measures {
     pub modularity: Option<f64>,
     /// The share of edges inside communities.
     pub coverage: Option<f64>,
+    /// The fields above ignore weights.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weights: Option<WeightSums>,
+}
+
+/// In the user's unit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WeightSums {
+    pub total: f64,
+    /// Of the edges inside communities.
+    pub inner: f64,
+    /// It needs weights that are not negative, and not all zero.
+    pub modularity: Option<f64>,
 }
 
 impl Measures {
@@ -46,6 +54,34 @@ impl Measures {
         let all = pairs(self.nodes);
         (all > 0).then(|| all.saturating_sub(edits) as f64 / all as f64)
     }
+
+    /// Those of two or more members.
+    pub fn groups(&self) -> u64 {
+        self.communities - self.singletons
+    }
+
+    pub fn inner_edges(&self) -> u64 {
+        self.edges - self.cut_edges
+    }
+
+    pub fn inner_pairs(&self) -> u64 {
+        self.inner_edges() + self.missing_edges
+    }
+
+    /// Here and below, an edge weighs 1 if the graph has no weights.
+    pub fn inner_weight(&self) -> f64 {
+        self.weights.map_or(self.inner_edges() as f64, |weights| weights.inner)
+    }
+
+    pub fn weighted_modularity(&self) -> Option<f64> {
+        self.weights.map_or(self.modularity, |weights| weights.modularity)
+    }
+
+    /// The share of the weight that is inside communities, where modularity is defined.
+    pub fn weighted_coverage(&self) -> Option<f64> {
+        let Some(weights) = self.weights else { return self.coverage };
+        weights.modularity.map(|_| weights.inner / weights.total)
+    }
 }
 
 /// The number of pairs among at most 2^32 things.
@@ -53,8 +89,19 @@ pub fn pairs(count: u64) -> u64 {
     count * count.saturating_sub(1) / 2
 }
 
-/// Besides the labels it holds at most 12 bytes a node and [`window_bytes`] of lists.
-pub fn measure(graph: &Graph, labels: &[u32], context: &Context) -> Result<Measures> {
+/// At resolution 1, from the weight of all edges and of those inside communities, and the squares
+/// of the communities' summed degrees. It is exact until the division.
+pub(super) fn newman_modularity(total: u64, inner: u64, squared_volumes: u128) -> f64 {
+    let arcs = 2 * i128::from(total);
+    (2 * i128::from(inner) * arcs - squared_volumes as i128) as f64 / (arcs * arcs) as f64
+}
+
+/// All the measures that ignore weights. It holds 12 bytes a node while `count_inner_edges` runs.
+pub(super) fn measure_beside(
+    graph: &Graph,
+    labels: &[u32],
+    count_inner_edges: impl FnOnce() -> Result<u64> + Send,
+) -> Result<Measures> {
     assert_eq!(labels.len(), graph.nodes() as usize, "a partition has one label a node");
     let mut measures =
         Measures { nodes: labels.len() as u64, edges: graph.edges(), ..Measures::default() };
@@ -72,10 +119,8 @@ pub fn measure(graph: &Graph, labels: &[u32], context: &Context) -> Result<Measu
         let volumes = totals(labels, |node| u64::from(graph.degree(node)));
         volumes.into_iter().map(|volume| u128::from(volume).pow(2)).sum()
     };
-    let ((inner_pairs, squared_volumes), inner_edges) = rayon::join(
-        || rayon::join(sum_sizes, sum_volumes),
-        || count_inner_edges(graph, labels, context),
-    );
+    let ((inner_pairs, squared_volumes), inner_edges) =
+        rayon::join(|| rayon::join(sum_sizes, sum_volumes), count_inner_edges);
     let (inner_edges, edges) = (inner_edges?, measures.edges);
     measures.cut_edges = edges - inner_edges;
     measures.missing_edges = inner_pairs - inner_edges;
@@ -83,44 +128,24 @@ pub fn measure(graph: &Graph, labels: &[u32], context: &Context) -> Result<Measu
     measures.fp = measures.fp_at(measures.edits);
     measures.fp_singletons = measures.fp_at(edges);
     if edges > 0 {
-        let arcs = 2 * i128::from(edges);
-        let excess = 2 * i128::from(inner_edges) * arcs - squared_volumes as i128;
-        measures.modularity = Some(excess as f64 / (arcs * arcs) as f64);
+        measures.modularity = Some(newman_modularity(edges, inner_edges, squared_volumes));
         measures.coverage = Some(inner_edges as f64 / edges as f64);
     }
     Ok(measures)
 }
 
-fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result<u64> {
-    const TASK_NODES: u32 = 1024;
-    let spare = context.memory().saturating_sub(16 * labels.len() as u64);
-    let mut lists = graph.lists(context, spare.min(window_bytes(graph)))?;
-    let mut counters: Vec<InnerEdgeCounter> =
-        (0..rayon::current_num_threads()).map(|_| InnerEdgeCounter::default()).collect();
-    let mut first = 0;
-    while first < graph.nodes() {
-        let loaded = lists.load_from(first)?;
-        for_each_task(
-            &mut counters,
-            loaded.len().div_ceil(TASK_NODES as usize),
-            |counter, task| {
-                let start = loaded.start + task as u32 * TASK_NODES;
-                for node in start..loaded.end.min(start.saturating_add(TASK_NODES)) {
-                    counter.add_lower_neighbours(&lists, labels, node);
-                }
-                counter.settle(labels);
-                counter.buffer = Buffer::default();
-            },
-        );
-        first = loaded.end;
-    }
+pub(super) fn count_inner_edges(graph: &Graph, labels: &[u32], context: &Context) -> Result<u64> {
+    let counters = scan(graph, context, |counter: &mut InnerEdgeCounter, lists, nodes| {
+        nodes.for_each(|node| counter.add_lower_neighbours(lists, labels, node));
+        counter.settle(labels);
+        counter.buffer = Buffer::default();
+    })?;
     Ok(counters.iter().map(|counter| counter.inner_edges).sum())
 }
 
 /// Queues edges while their far ends' labels are fetched, since most lists are too short to hide
 /// that wait on their own.
 #[derive(Default)]
-#[repr(align(128))]
 struct InnerEdgeCounter {
     inner_edges: u64,
     /// A far end, and the near end's label.
@@ -160,6 +185,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::partition::measure;
     use crate::testing::{AMPLE_MEMORY, SmallGraph, run_stage, seeded};
 
     proptest! {
@@ -197,6 +223,14 @@ mod tests {
             let (graph, _folder) = small.on_disk(300);
             prop_assert_eq!(run_stage(0, |c| measure(&graph, &labels, c)), found);
         }
+    }
+
+    #[test]
+    fn ten_billion_edges_overflow_nothing() {
+        const EDGES: u64 = 10_000_000_000;
+        let two_halves = 2 * u128::from(EDGES).pow(2);
+        assert_eq!(newman_modularity(EDGES, EDGES / 4 * 3, two_halves), 0.25);
+        assert_eq!(pairs(u32::MAX.into()), 9_223_372_030_412_324_865);
     }
 
     #[test]

@@ -11,21 +11,28 @@ mod members;
 mod mismatch;
 mod objective;
 mod output;
+mod quality;
 mod quoting;
 mod read;
+mod scan;
+mod weight_sums;
 mod weighted;
 mod write;
 
 pub use compare::Agreement;
 pub use labels::{canonical, sizes};
 pub use layout::FileLayout;
-pub use measure::{Measures, measure, pairs, window_bytes};
+pub use measure::{Measures, pairs};
 pub use members::Members;
 pub use mismatch::Mismatch;
 pub use objective::{Model, Objective};
 pub use output::Output;
+#[cfg(test)]
+pub use quality::measure;
+pub use quality::{Quality, evaluate};
 pub use quoting::Quoting;
 pub use read::{compare_with, read};
+pub use scan::{scan, window_bytes};
 pub use weighted::{Weighted, weigh};
 pub use write::write;
 

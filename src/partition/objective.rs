@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The choice of the node sizes `a`, and of how `R` follows from the resolution.
+/// The kind of objective: what the size `a` of a node is, and how `R` follows from the resolution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Model {
     /// The constant Potts model: every size is 1, and `R` is the resolution.
     Potts,
@@ -12,7 +13,17 @@ pub enum Model {
     Modularity,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+impl Model {
+    /// As the `objective` setting spells it.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Potts => "potts",
+            Self::Modularity => "modularity",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Objective {
     pub model: Model,
     /// For potts, in the user's unit of weight.

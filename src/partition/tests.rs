@@ -171,12 +171,12 @@ fn a_truth_may_overlap_in_either_layout() {
     assert_eq!(lines.1.unknown.examples, ["99"]);
 }
 
-fn weighted(rows: &str, labels: &[u32]) -> Result<Weighted> {
+fn weighted(rows: &str, labels: &[u32]) -> Weighted {
     let stored = StoredGraph::weighted(&format!("source,target,w\n{rows}"));
-    let (graph, weights) = (stored.store.graph()?, stored.store.info().weights.unwrap());
+    let (graph, weights) = (stored.store.graph().unwrap(), stored.store.info().weights.unwrap());
     run_stage(AMPLE_MEMORY, |context| {
         let measures = measure(&graph, labels, context)?;
-        Ok(weigh(&graph, &weights, labels, &measures, context))
+        Ok(weigh(&weights, &measures).unwrap())
     })
 }
 
@@ -191,13 +191,13 @@ fn the_weighted_fp_follows_the_papers_formula() {
         inner_weight: 5.0,
         mirrored: false,
     };
-    assert_eq!(weighted(once, &labels).unwrap(), expected);
+    assert_eq!(weighted(once, &labels), expected);
     let split = "a,b,1\nb,a,1\nb,c,1.5\nb,c,1.5\nc,d,4\nd,d,50\n";
-    assert_eq!(weighted(split, &labels).unwrap(), expected);
+    assert_eq!(weighted(split, &labels), expected);
     let both_ways = format!("{once}d,c,4\nc,b,3\nb,a,2\n");
-    assert_eq!(weighted(&both_ways, &labels).unwrap(), Weighted { mirrored: true, ..expected });
-    assert_eq!(weighted(once, &[0; 4]).unwrap().fp, Some(1.0));
-    assert_eq!(weighted("a,b,1\nb,c,1\nc,d,1\n", &labels).unwrap().fp_all_pairs, Some(4.0 / 6.0));
-    let negative = weighted("a,b,2\nb,c,-3\nc,d,4\n", &labels).unwrap();
+    assert_eq!(weighted(&both_ways, &labels), Weighted { mirrored: true, ..expected });
+    assert_eq!(weighted(once, &[0; 4]).fp, Some(1.0));
+    assert_eq!(weighted("a,b,1\nb,c,1\nc,d,1\n", &labels).fp_all_pairs, Some(4.0 / 6.0));
+    let negative = weighted("a,b,2\nb,c,-3\nc,d,4\n", &labels);
     assert_eq!((negative.fp, negative.fp_all_pairs, negative.inner_weight), (None, None, -1.0));
 }

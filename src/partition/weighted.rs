@@ -2,10 +2,7 @@
 
 use serde::Serialize;
 
-use super::measure::{Measures, pairs, window_bytes};
-use crate::context::Context;
-use crate::error::Result;
-use crate::graph::{Buffer, Graph};
+use super::measure::{Measures, WeightSums, pairs};
 use crate::store::WeightInfo;
 
 /// Neither fp is defined if a weight is negative.
@@ -22,34 +19,13 @@ pub struct Weighted {
     pub mirrored: bool,
 }
 
-/// `measures` are those of `labels`.
-pub fn weigh(
-    graph: &Graph,
-    &WeightInfo { range, folding }: &WeightInfo,
-    labels: &[u32],
-    measures: &Measures,
-    context: &Context,
-) -> Result<Weighted> {
-    let mut lists = graph.lists(context, window_bytes(graph))?;
-    let (mut first, mut inner, mut buffer) = (0, 0, Buffer::default());
-    while first < graph.nodes() {
-        let loaded = lists.load_from(first)?;
-        first = loaded.end;
-        for node in loaded {
-            lists.visit_arcs(node, &mut buffer, |neighbours, weights| {
-                for (&other, weight) in neighbours.iter().zip(weights) {
-                    if other < node && labels[other as usize] == labels[node as usize] {
-                        inner += weight;
-                    }
-                }
-            });
-        }
-    }
-    let (total, inner) = (range.value(range.total), range.value(inner));
+/// There is none unless the measures are of a graph with weights.
+pub fn weigh(&WeightInfo { range, folding }: &WeightInfo, measures: &Measures) -> Option<Weighted> {
+    let WeightSums { total, inner, .. } = measures.weights?;
     let right = inner + (pairs(measures.nodes) - measures.edges - measures.missing_edges) as f64;
     let share =
         |wrong: f64| (range.least >= 0 && right + wrong > 0.0).then(|| right / (right + wrong));
-    Ok(Weighted {
+    Some(Weighted {
         fp: share(total - inner),
         fp_all_pairs: share(total - inner + measures.missing_edges as f64),
         total_weight: total,

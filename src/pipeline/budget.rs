@@ -7,7 +7,7 @@ use super::machine::available_memory;
 use super::settings::Settings;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
-use crate::memory::{MIB, PROCESS_BYTES, floor};
+use crate::memory::{Floor, MIB, PROCESS_BYTES};
 use crate::report::figures;
 
 /// The threads whose stacks and compression state the process's own share covers.
@@ -25,6 +25,7 @@ pub struct MemoryBudget {
     /// What a default budget is a share of.
     pub share_of: Option<&'static str>,
     pub threads_wanted: usize,
+    pub floor: Floor,
 }
 
 impl MemoryBudget {
@@ -38,11 +39,17 @@ impl MemoryBudget {
             }
         };
         let processors = || available_parallelism().map_or(1, NonZero::get);
-        Self { bytes, share_of, threads_wanted: settings.threads.unwrap_or_else(processors) }
+        Self {
+            bytes,
+            share_of,
+            threads_wanted: settings.threads.unwrap_or_else(processors),
+            floor: settings.floor(),
+        }
     }
 
     pub fn threads(&self, nodes: u64) -> usize {
-        let further = self.bytes.saturating_sub(floor(nodes)) / THREADS_SHARE / THREAD_BYTES;
+        let further =
+            self.bytes.saturating_sub(self.floor.bytes(nodes)) / THREADS_SHARE / THREAD_BYTES;
         (self.threads_wanted as u64).min(THREADS_IN_PROCESS_BYTES + further) as usize
     }
 
@@ -87,7 +94,8 @@ mod tests {
         for nodes in [0, 1, 1_000_000, 40_000_000] {
             for spare in [0, MIB, 100 * MIB, 10_000 * MIB] {
                 let budget = MemoryBudget {
-                    bytes: floor(nodes) + spare,
+                    bytes: Floor::USUAL.bytes(nodes) + spare,
+                    floor: Floor::USUAL,
                     share_of: None,
                     threads_wanted: 64,
                 };

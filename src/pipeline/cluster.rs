@@ -2,7 +2,7 @@
 
 use super::engine::{Engine, Stop, temporary_folder};
 use super::folder::Results;
-use super::run::{Score, final_partition};
+use super::run::{Score, final_partition, final_quality};
 use super::settings::Settings;
 use super::stages::{self, Runner};
 use crate::error::{Error, Result};
@@ -40,7 +40,8 @@ pub fn cluster(nodes: u32, edges: &[(u32, u32)], settings: &Settings) -> Result<
     if !(1..=MOST_NODES).contains(&nodes.into()) {
         return Err(Error::input(format!("a graph has from 1 to {MOST_NODES} nodes")));
     }
-    let stages = stages::of_job(0, 0, settings);
+    let stages = stages::of_job(0, None, 0, settings)?;
+    let objective = settings.objective(None)?;
     let settings = Settings { quiet: true, ..settings.clone() };
     Engine::drive(&settings, &Stop::new(), |engine| {
         let folder = temporary_folder()?;
@@ -52,7 +53,10 @@ pub fn cluster(nodes: u32, edges: &[(u32, u32)], settings: &Settings) -> Result<
             let (last, measures) = final_partition(&records);
             let lower_bound = records.iter().find_map(|record| record.lower_bound);
             let labels = partition::canonical(runner.labels(&last.id)?);
-            Ok(Communities { labels, score: Score::new(measures, lower_bound) })
+            Ok(Communities {
+                labels,
+                score: Score::new(final_quality(&records, objective), measures, lower_bound),
+            })
         })
     })
 }

@@ -58,7 +58,7 @@ impl<'a> Engine<'a> {
         work: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
         let budget = MemoryBudget::of(settings);
-        memory::check_floor(budget.bytes, 0)?;
+        budget.floor.check(budget.bytes, 0)?;
         memory::return_large_blocks_eagerly();
         let engine = Self { settings, stop, budget, watch: Watch::start(settings.quiet) };
         let result = Error::catch(|| work(&engine));
@@ -86,7 +86,7 @@ impl<'a> Engine<'a> {
         nodes: u32,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
-        memory::check_floor(self.budget.bytes, nodes.into())?;
+        self.budget.floor.check(self.budget.bytes, nodes.into())?;
         memory::release_free_pages();
         self.budget.on_threads(nodes.into(), work)
     }

@@ -40,8 +40,3 @@ pub use run::{Outcome, Score, run, run_job};
 pub use settings::{Form, KEYS, Key, Settings, Word, group};
 pub use stages::{prepare, with_graph};
 pub use sweep::sweep;
-
-/// Names and values in two columns, for standard output.
-pub fn labelled_lines(rows: &[(&str, String)]) -> String {
-    rows.iter().map(|(name, value)| format!("{name:<16}{value}\n")).collect()
-}

@@ -4,14 +4,15 @@ use std::path::Path;
 
 use super::budget::MemoryBudget;
 use super::engine::{Engine, Stop};
+use super::folder;
 use super::machine::{available_memory, free_disk};
 use super::settings::Settings;
 use super::source::GraphSource;
 use super::survey::{Size, keeps_all_pairs};
-use super::{folder, labelled_lines};
 use crate::error::Result;
-use crate::memory::{MIB, check_floor, floor};
+use crate::memory::MIB;
 use crate::report::figures::{bytes, count};
+use crate::report::labelled_lines;
 use crate::store::Store;
 
 /// Lines for standard output, and the refusal that a run would meet for its budget. Nothing is written to disk.
@@ -27,23 +28,27 @@ pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
     source.check_search(settings)?;
     store.iter().try_for_each(|store| settings.check_weights_of(store.info()))?;
     // A budget that is too small is for the plan to point out, and must not stop it.
-    let surveying =
-        Settings { memory: settings.memory.map(|bytes| bytes.max(floor(0))), ..settings.clone() };
+    let surveying = Settings {
+        memory: settings.memory.map(|bytes| bytes.max(settings.floor().bytes(0))),
+        ..settings.clone()
+    };
     let size = Engine::drive(&surveying, &Stop::new(), |engine| {
         engine.watch.begin_stage("plan", Vec::new());
         engine.on_threads(0, || match &store {
             None => Size::of_input(engine),
             Some(store) => {
                 let (nodes, edges) = (store.info().nodes.into(), store.info().edges);
-                if keeps_all_pairs(settings) && engine.budget.bytes >= floor(nodes) {
+                if keeps_all_pairs(settings) && engine.budget.bytes >= settings.floor().bytes(nodes)
+                {
                     return Ok(Size::of_graph(&store.graph()?, settings));
                 }
                 Ok(Size { nodes, edges, most_pairs: None })
             }
         })
     })?;
-    let fits =
-        check_floor(MemoryBudget::of(settings).bytes, most_nodes(size.nodes, store.is_some()));
+    let fits = settings
+        .floor()
+        .check(MemoryBudget::of(settings).bytes, most_nodes(size.nodes, store.is_some()));
     Ok((describe(settings, size, store.as_ref(), &root), fits))
 }
 
@@ -69,7 +74,8 @@ fn describe(settings: &Settings, size: Size, store: Option<&Store>, root: &Path)
                 .max(size.disk_for_store(settings) + size.disk_to_run(settings)),
         ),
     };
-    let (least, available, free) = (floor(most_nodes), available_memory(), free_disk(root));
+    let (least, available, free) =
+        (settings.floor().bytes(most_nodes), available_memory(), free_disk(root));
     let known = |figure: Option<String>| figure.unwrap_or_else(|| "unknown".to_owned());
     let rows = [
         ("graph", graph),

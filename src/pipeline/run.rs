@@ -10,15 +10,23 @@ use super::machine::Resident;
 use super::settings::Settings;
 use super::stages::{self, Prepared, Runner, Stage};
 use super::{fingerprint, job};
-use crate::context::Metrics;
 use crate::error::{Error, ErrorKind, Result};
-use crate::partition::{self, Measures};
+use crate::partition::{self, Measures, Model, Objective, Quality};
 use crate::report::{self, Summary};
 
 /// How good a partition is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Score {
+    /// What was optimised.
+    pub objective: Model,
+    /// The objective's resolution, whether it was given or is the default.
+    pub resolution: f64,
+    /// The objective's value, which is higher for a better partition. Modularity has none if there
+    /// are no edges.
+    pub quality: Option<f64>,
+    /// For potts, how far the quality is below that of a partition that suited every pair.
+    pub disagreement: Option<f64>,
     /// The number of communities, nodes that are alone included.
     pub communities: u64,
     /// Edges between communities, plus missing edges inside them.
@@ -32,9 +40,20 @@ pub struct Score {
 }
 
 impl Score {
-    pub(super) fn new(measures: Measures, lower_bound: Option<u64>) -> Self {
+    pub(super) fn new(quality: Quality, measures: Measures, lower_bound: Option<u64>) -> Self {
         let Measures { communities, edits, fp, modularity, .. } = measures;
-        Self { communities, edits, fp, modularity, lower_bound }
+        let Quality { model: objective, resolution, value: quality, disagreement } = quality;
+        Self {
+            objective,
+            resolution,
+            quality,
+            disagreement,
+            communities,
+            edits,
+            fp,
+            modularity,
+            lower_bound,
+        }
     }
 }
 
@@ -57,7 +76,7 @@ pub fn run(settings: &Settings, stop: &Stop) -> Result<Outcome> {
     let summary = run_job(settings, stop)?;
     Ok(Outcome {
         folder: settings.folder(),
-        score: Score::new(summary.measures, summary.lower_bound),
+        score: Score::new(summary.quality, summary.measures, summary.lower_bound),
     })
 }
 
@@ -79,7 +98,9 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
 
     job::in_folder(settings, stop, &standard, |runner, prepared, folder| {
         let info = prepared.store.info();
-        let stages = stages::of_job(info.digest, start, settings);
+        let weights = runner.graph.weights();
+        let stages = stages::of_job(info.digest, weights, start, settings)?;
+        settings.resolution_notice(weights).inspect(|notice| runner.engine.log().note(notice));
         let records = runner.run(&stages)?;
         let exported = json!([exports, settings.min_size, settings.fastfp.threshold]);
         let key = fingerprint::of_value(&(info, &records, exported));
@@ -87,7 +108,7 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
         folder.publish(origin, &outputs, runner.engine.log(), runner.results, |folder| {
             write_outputs(runner, prepared, &stages, &records, folder)
         })?;
-        report::read_summary(&folder.path(SUMMARY))
+        report::read_summary(&folder.path(SUMMARY), settings.objective(weights)?)
     })
 }
 
@@ -95,6 +116,11 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
 pub fn final_partition(records: &[Record]) -> (&Record, Measures) {
     let scored = records.iter().rev().find_map(|record| Some((record, record.measures?)));
     scored.expect("every algorithm ends in a partition")
+}
+
+/// The quality of the same partition.
+pub fn final_quality(records: &[Record], objective: Objective) -> Quality {
+    final_partition(records).0.quality_by(objective).expect("a partition has measures")
 }
 
 fn write_outputs(
@@ -106,6 +132,7 @@ fn write_outputs(
 ) -> Result<()> {
     let (engine, store, graph) = (runner.engine, &prepared.store, runner.graph);
     let settings = engine.settings;
+    let objective = settings.objective(graph.weights())?;
     engine.stop.check()?;
     engine.watch.begin_stage(stage_id::REPORT, Vec::new());
     let id = StageId::new(stage_id::REPORT, &json!(null));
@@ -120,7 +147,7 @@ fn write_outputs(
         report::Source { store, graph, labels: &labels, threshold, kept_pairs: kept.as_deref() };
     let summary = || {
         let own = Record::new(&id, context.metrics(), engine.watch.stage_peak());
-        summarise(settings, prepared, records, &own)
+        summarise(settings, objective, prepared, records, &own)
     };
     let write_the_rest = || {
         // An export that is refused must not cost the other outputs.
@@ -153,6 +180,7 @@ fn write_outputs(
 
 fn summarise(
     settings: &Settings,
+    objective: Objective,
     prepared: &Prepared,
     records: &[Record],
     own: &Record,
@@ -160,6 +188,7 @@ fn summarise(
     let all = || [&prepared.record].into_iter().chain(records).chain([own]);
     let info = prepared.store.info();
     Summary {
+        quality: final_quality(records, objective),
         version: env!("CARGO_PKG_VERSION").to_owned(),
         algorithm: settings.algorithm_name(),
         measures: final_partition(records).1,
@@ -170,7 +199,7 @@ fn summarise(
         peak_memory_bytes: all()
             .map(|record| record.peak_memory)
             .fold(Resident::measure().peak, u64::max),
-        stages: all().flat_map(rows).collect(),
+        stages: all().flat_map(|record| rows(record, objective)).collect(),
         notices: [&info.understood].into_iter().chain(&info.notices).cloned().collect(),
         warnings: info
             .warnings
@@ -182,19 +211,14 @@ fn summarise(
 }
 
 /// Weighing and peeling take turns within one stage, and are shown as two.
-fn rows(record: &Record) -> Vec<report::StageSummary> {
-    let row = |name, metrics, edits| {
-        report::StageSummary::new(name, metrics, edits, Some(record.peak_memory))
-    };
+fn rows(record: &Record, objective: Objective) -> Vec<report::StageSummary> {
+    let row = |name, metrics| report::StageSummary::new(name, metrics, record.peak_memory);
     let mut metrics = record.metrics.clone();
-    if record.id.name() != stage_id::PEEL {
-        return vec![row(record.id.name(), metrics, record.edits())];
-    }
-    let micros = metrics.counts.remove("weights_micros").unwrap_or(0);
-    let seconds = (micros as f64 / 1e6).min(metrics.seconds);
-    let peel = Metrics::of_reading(metrics.seconds - seconds, 0);
-    vec![
-        row("weights", Metrics { seconds, ..metrics }, None),
-        row(stage_id::PEEL, peel, record.edits()),
-    ]
+    let weights = (record.id.name() == stage_id::PEEL).then(|| metrics.split_off("weights"));
+    let own = report::StageSummary {
+        quality: record.quality_by(objective).and_then(|quality| quality.value),
+        edits: record.edits(),
+        ..row(record.id.name(), metrics)
+    };
+    weights.map(|weights| row("weights", weights)).into_iter().chain([own]).collect()
 }

@@ -26,6 +26,7 @@ pub enum GraphSource {
 
 impl GraphSource {
     pub fn of(settings: &Settings) -> Result<Self> {
+        settings.check_resolution().map_err(Error::input)?;
         if let Some(job) = settings.inputs.iter().find(|path| is_job_folder(path)) {
             return Err(Error::input(format!(
                 "{} is a job's folder; give {} to resume or repeat the job, or {} for its graph",

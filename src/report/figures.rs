@@ -1,6 +1,6 @@
 //! Numbers as people read them.
 
-use crate::partition::Measures;
+use crate::partition::{Measures, Model};
 
 /// With a comma between thousands.
 pub fn count(value: u64) -> String {
@@ -18,6 +18,34 @@ pub fn count(value: u64) -> String {
 /// A count and its noun, such as "1 edit" or "2 edits".
 pub fn counted(value: u64, one: &str, many: &str) -> String {
     format!("{} {}", count(value), if value == 1 { one } else { many })
+}
+
+/// Any number, to eight significant digits or to the unit, without trailing zeros.
+pub fn amount(value: f64) -> String {
+    if value != 0.0 && !(1e-6..1e18).contains(&value.abs()) {
+        return format!("{value:.4e}");
+    }
+    let decimals = (7.0 - value.abs().log10().floor()).clamp(0.0, 13.0) as usize;
+    let text = format!("{:.decimals$}", value.abs());
+    let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+    let (whole, fraction) =
+        (whole.parse().map_or_else(|_| whole.to_owned(), count), fraction.trim_end_matches('0'));
+    let [sign, point] = [(value < 0.0, "-"), (!fraction.is_empty(), ".")]
+        .map(|(is, mark)| if is { mark } else { "" });
+    format!("{sign}{whole}{point}{fraction}")
+}
+
+pub fn quality(model: Model, value: Option<f64>) -> String {
+    match (model, value) {
+        (_, None) => ratio(None),
+        (Model::Potts, Some(value)) => amount(value),
+        (Model::Modularity, Some(value)) => format!("{value:.6}"),
+    }
+}
+
+/// Exactly, and as it would be typed.
+pub fn resolution(value: f64) -> String {
+    if value == 0.0 || value >= 1e-6 { value.to_string() } else { format!("{value:e}") }
 }
 
 /// The fp of so many edits.
@@ -72,6 +100,10 @@ mod tests {
     #[test]
     fn figures_keep_the_digits_that_matter() {
         assert_eq!([0, 999, 1000, 4205524236].map(count), ["0", "999", "1,000", "4,205,524,236"]);
+        assert_eq!(
+            [0.0, -51.0, 221_010.5, 722_042.000_000_1, 0.000_012_5, 4e10, 1e-9].map(amount),
+            ["0", "-51", "221,010.5", "722,042", "0.0000125", "40,000,000,000", "1.0000e-9"]
+        );
         let graph = |nodes, edges| Measures { nodes, edges, ..Measures::default() };
         assert_eq!(fp(&graph(34, 78), 180), "0.6791");
         assert_eq!(fp(&graph(317_080, 1_049_866), 3_047_237), "0.99993938");

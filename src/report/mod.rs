@@ -7,6 +7,7 @@ mod score;
 mod summary;
 mod sweep;
 mod table;
+pub mod verdict;
 mod walk;
 
 pub use export::{Export, Source, check_exports, export};
@@ -14,4 +15,4 @@ pub use html::write_html;
 pub use score::{Scorecard, Truth};
 pub use summary::{StageSummary, Summary, read_summary, write_summary};
 pub use sweep::{SweepRow, sweep_table, write_sweep};
-pub use table::closing_table;
+pub use table::{closing_table, labelled_lines};

@@ -3,11 +3,14 @@
 use serde::Serialize;
 
 use super::figures::{self, count, counted, percent, ratio};
-use super::table::{against_alone, align, census};
-use crate::partition::{Agreement, Measures, Mismatch, Weighted};
+use super::table::{align, labelled_lines};
+use super::verdict::{census, judgement, quality_rows};
+use crate::partition::{Agreement, Measures, Mismatch, Quality, Weighted};
 
 #[derive(Debug, Serialize)]
 pub struct Scorecard {
+    #[serde(flatten)]
+    pub quality: Quality,
     #[serde(flatten)]
     pub measures: Measures,
     #[serde(flatten)]
@@ -41,7 +44,7 @@ impl Scorecard {
             lone("modularity", measures.modularity),
             lone("coverage", measures.coverage),
         ];
-        let mut remarks = vec![census(measures), against_alone(measures)];
+        let mut remarks = vec![census(measures), judgement(measures, &self.quality)];
         if let Some(Truth { agreement, .. }) = &self.truth {
             if agreement.nmi.is_some() {
                 rows.extend([lone("NMI", agreement.nmi), lone("ARI", agreement.ari)]);
@@ -68,6 +71,7 @@ impl Scorecard {
                 );
             }
         }
-        format!("{}\n{}\n", align(&rows), remarks.join("\n"))
+        let head = labelled_lines(&quality_rows(&self.quality));
+        format!("{head}\n{}\n{}\n", align(&rows), remarks.join("\n"))
     }
 }

@@ -57,7 +57,7 @@ mod tests {
             })?;
             assert_eq!(arcs, 2 * graph.edges());
             assert_eq!(measure(&graph, &vec![0; NODES as usize], context)?.cut_edges, 0);
-            assert_eq!(context.tally().counts["single_reads"], 0);
+            assert_eq!(context.metrics().counts["single_reads"], 0);
             Ok(())
         });
     }

@@ -6,6 +6,7 @@ mod common;
 mod commands;
 mod documented;
 mod folders;
+mod objectives;
 mod reruns;
 mod results;
 mod signals;

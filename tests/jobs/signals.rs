@@ -40,7 +40,7 @@ fn a_signal_saves_and_says_how_to_resume() {
         job.signal(signal);
         job.wait().with_status(status).saying("run the same command again");
         let status = sandbox.succeed("fastfp status job").printing("stopped").printing("refine");
-        assert!(!status.stdout.contains("best edits      not known"), "{}", status.stdout);
+        assert!(status.stdout.contains("best edits"), "{}", status.stdout);
         sandbox.succeed("fastfp verify job").printing("not finished");
     }
 

@@ -14,7 +14,7 @@ use crate::context::Metrics;
 use crate::disk::{self, AtomicFile, Kind, Reader, Scratch, Writer};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::partition::Measures;
+use crate::partition::{Measures, Objective, Quality};
 
 const KIND: Kind = Kind(*b"RSLT");
 const EXTENSION: &str = ".ffp";
@@ -32,6 +32,9 @@ pub struct Record {
     pub peak_memory: u64,
     /// Of the partition, if the stage ends in one.
     pub measures: Option<Measures>,
+    /// By the objective of the job that ran the stage. Release 0.1.0 wrote none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quality: Option<Quality>,
     pub lower_bound: Option<u64>,
     pub warnings: Vec<String>,
 }
@@ -39,7 +42,21 @@ pub struct Record {
 impl Record {
     pub fn new(id: &StageId, metrics: Metrics, peak_memory: u64) -> Self {
         let (id, warnings) = (id.clone(), Vec::new());
-        Self { id, metrics, peak_memory, measures: None, lower_bound: None, warnings }
+        Self {
+            id,
+            metrics,
+            peak_memory,
+            measures: None,
+            quality: None,
+            lower_bound: None,
+            warnings,
+        }
+    }
+
+    /// A stage that does not refine may have run for another objective.
+    pub fn quality_by(&self, objective: Objective) -> Option<Quality> {
+        let recorded = self.quality.filter(|quality| quality.objective() == objective);
+        recorded.or_else(|| Some(Quality::of(&self.measures?, objective)))
     }
 
     pub fn edits(&self) -> Option<u64> {

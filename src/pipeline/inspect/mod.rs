@@ -7,11 +7,13 @@ mod verify;
 use std::path::{Path, PathBuf};
 
 use super::folder::{
-    Finished, LOCK, Lock, MANIFEST, Manifest, Record, Results, SETTINGS, STORE, StageId, WORK,
-    stage_id,
+    Finished, LOCK, Lock, MANIFEST, Manifest, Record, Results, SETTINGS, STORE, SUMMARY, StageId,
+    WORK, stage_id,
 };
 use super::settings::Settings;
 use crate::error::{Error, Result};
+use crate::partition::Objective;
+use crate::report::{Summary, read_summary};
 use crate::store::{self, Store};
 
 pub use result::with_finished_job;
@@ -84,6 +86,12 @@ impl<'a> Job<'a> {
             |id: &StageId| Error::damaged(&self.root.join(WORK), format!("{id} is missing"));
         let saved = stages.iter().filter(|id| id.name() != stage_id::PREPARE);
         saved.map(|id| self.results.record(id)?.ok_or_else(|| missing(id))).collect()
+    }
+
+    fn summary(&self, finished: &Finished) -> Result<Summary> {
+        // Only a summary of release 0.1.0 needs the objective, and its graph has no weights.
+        let objective = self.settings(&finished.settings)?.objective(None);
+        read_summary(&self.root.join(SUMMARY), objective.unwrap_or(Objective::FP))
     }
 
     fn resume_command(&self) -> String {

@@ -39,9 +39,9 @@ pub fn with_finished_job<T: Send>(
     let settings = job.settings(&finished.settings)?;
     let (store, _store_lock) = job.store(finished, &settings)?;
     let records = job.records(&finished.origin.stages)?;
-    let kept = stages::of_job(finished.origin.store, 0, &settings)
+    let kept = stages::of_fastfp(finished.origin.store, settings.fastfp)
         .into_iter()
-        .find(|stage| stage.keeps_spills());
+        .find(|stage| stage.keeps_spills() && finished.origin.stages.contains(&stage.id));
     let kept = kept.map(|stage| job.results.scratch_folder(&stage.id));
     Engine::drive(resources, stop, |engine| {
         engine.watch.begin_stage("export", Vec::new());

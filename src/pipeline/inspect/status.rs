@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::Job;
 use crate::error::Result;
-use crate::pipeline::folder::{COMMUNITIES, LOCK, Lock, STATUS, SUMMARY, stage_id};
-use crate::pipeline::labelled_lines;
+use crate::pipeline::folder::{COMMUNITIES, LOCK, Lock, STATUS, stage_id};
 use crate::pipeline::watch::Status;
-use crate::report::{self, figures};
+use crate::report::verdict::{objective_rows, quality_rows};
+use crate::report::{figures, labelled_lines};
 
 /// Lines for standard output.
 pub fn status(root: &Path) -> Result<String> {
@@ -21,8 +21,9 @@ pub fn status(root: &Path) -> Result<String> {
         (false, Some(finished), None) => {
             rows.push(("state", "finished".to_owned()));
             if finished.outputs.contains_key(COMMUNITIES) {
-                let edits = report::read_summary(&root.join(SUMMARY))?.measures.edits;
-                rows.push(("edits", figures::count(edits)));
+                let summary = job.summary(finished)?;
+                rows.extend(quality_rows(&summary.quality));
+                rows.push(("edits", figures::count(summary.measures.edits)));
             }
             let outputs: Vec<_> = finished.outputs.keys().map(String::as_str).collect();
             rows.push(("outputs", outputs.join(", ")));
@@ -30,15 +31,17 @@ pub fn status(root: &Path) -> Result<String> {
         (_, _, status) => {
             let status = status.unwrap_or_else(|| Status::at(stage_id::PREPARE));
             let unknown = || "not known yet".to_owned();
+            rows.push(("state", if running { "running" } else { "stopped" }.to_owned()));
+            rows.extend(status.objective.into_iter().flat_map(objective_rows));
+            rows.push(("best quality", status.best_quality().unwrap_or_else(unknown)));
+            rows.extend(status.best_edits.map(|edits| ("best edits", figures::count(edits))));
             rows.extend([
-                ("state", if running { "running" } else { "stopped" }.to_owned()),
                 ("stage", status.stage.clone()),
                 ("progress", status.progress()),
                 (
                     "time left",
                     status.time_left().map_or_else(unknown, |left| left + " in this task"),
                 ),
-                ("best edits", status.best_edits.map_or_else(unknown, figures::count)),
             ]);
             rows.extend(
                 (!status.later.is_empty()).then(|| ("still to come", status.later.join(", "))),

@@ -8,7 +8,7 @@ use crate::partition;
 use crate::pipeline::engine::{Engine, Stop, temporary_folder};
 use crate::pipeline::folder::{COMMUNITIES, Finished, SUMMARY};
 use crate::pipeline::settings::Settings;
-use crate::report::{self, figures};
+use crate::report::figures;
 use crate::store::{self, Store};
 
 /// Checks a store or a job's folder and changes nothing. `resources` gives the budget and threads.
@@ -70,17 +70,21 @@ fn rescore(engine: &Engine, job: &Job, finished: &Finished) -> Result<String> {
     let (path, nodes, scratch) =
         (job.root.join(COMMUNITIES), store.info().nodes, temporary_folder()?);
     let context = engine.context(scratch.path(), nodes);
-    let found = engine.on_threads(nodes, || {
+    let claimed = job.summary(finished)?;
+    let (found, quality) = engine.on_threads(nodes, || {
         let (labels, _) = partition::read(&path, None, &store, &context)?;
-        partition::measure(&store.graph()?, &labels, &context)
+        partition::evaluate(&store.graph()?, &labels, claimed.quality.objective(), &context)
     })?;
-    let claimed = report::read_summary(&job.root.join(SUMMARY))?.measures;
-    let edits = figures::counted(found.edits, "edit", "edits");
-    if found != claimed {
+    let score = format!(
+        "quality {} and {}",
+        figures::quality(quality.model, quality.value),
+        figures::counted(found.edits, "edit", "edits")
+    );
+    if (found, quality) != (claimed.measures, claimed.quality) {
         return Err(Error::damaged(
             &path,
-            format!("its score of {edits} is not that of {SUMMARY}"),
+            format!("its score of {score} is not that of {SUMMARY}"),
         ));
     }
-    Ok(format!("The result is sound: {COMMUNITIES} rescores to {edits}, as {SUMMARY} says.\n"))
+    Ok(format!("The result is sound: {COMMUNITIES} rescores to {score}, as {SUMMARY} says.\n"))
 }

@@ -45,7 +45,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Settings> {
 
     let base = path.parent().unwrap_or(Path::new(""));
     let mut settings = Settings { job_file: Some(path.to_owned()), ..Settings::default() };
-    let mut seen = Vec::new();
+    let (mut seen, mut resolution_span) = (Vec::new(), 0..0);
     for (name, value) in entries {
         let spelled = name.get_ref().replace('_', "-").to_lowercase();
         let mut apply = || {
@@ -70,6 +70,13 @@ pub fn parse(text: &str, path: &Path) -> Result<Settings> {
             }
         };
         apply().map_err(|cause| fault(name.span(), &cause))?;
+        if spelled.starts_with("resolution") {
+            resolution_span = name.span();
+        }
+    }
+    // What we recorded was checked then, and must still read once its store has gone.
+    if !text.starts_with(WRITTEN_BY_US) {
+        settings.check_resolution().map_err(|cause| fault(resolution_span, &cause))?;
     }
     Ok(settings)
 }

@@ -6,23 +6,27 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 
 use super::choices::{Choice, Word};
+use super::objective::any_resolution;
 use super::values::{Given, Parsed, duration_text, size_text};
 use super::{Algorithm, Settings, Start};
 use crate::fastfp::{CommonNeighbours, LOWEST_THRESHOLD, Spill};
 use crate::input::Format;
+use crate::partition::Model;
 use crate::report::Export;
 use crate::store::Repeats;
 
 /// A command takes the flags of some of these groups, which are bits.
 pub mod group {
-    pub const OUTPUT: u8 = 1;
-    pub const READING: u8 = 2;
-    pub const SEARCH: u8 = 4;
-    pub const FASTFP: u8 = 8;
-    pub const SWEEP: u8 = 16;
-    pub const EXPORT: u8 = 32;
-    pub const RESOURCES: u8 = 64;
-    pub const CHECKPOINTS: u8 = 128;
+    pub const OUTPUT: u16 = 1;
+    pub const READING: u16 = 2;
+    pub const SEARCH: u16 = 4;
+    pub const FASTFP: u16 = 8;
+    pub const SWEEP: u16 = 16;
+    pub const EXPORT: u16 = 32;
+    pub const RESOURCES: u16 = 64;
+    pub const CHECKPOINTS: u16 = 128;
+    pub const REFINE: u16 = 256;
+    pub const OBJECTIVE: u16 = 512;
 }
 
 pub enum Form {
@@ -46,7 +50,7 @@ pub enum Shown {
 
 pub struct Key {
     pub name: &'static str,
-    pub group: u8,
+    pub group: u16,
     pub form: Form,
     pub help: &'static str,
     set: fn(&mut Settings, &Given) -> Parsed<()>,
@@ -159,26 +163,28 @@ pub static KEYS: &[Key] = &[
     },
     Key {
         name: "start",
-        group: group::SEARCH,
+        group: group::REFINE,
         form: Form::Text("fastfp|singletons|FILE"),
-        help: "The partition that refinement starts from [default: fastfp]",
+        help: "The partition that refinement starts from [default: fastfp, or singletons with \
+               --weights or --objective modularity]",
         set: |s, given| {
-            s.start = match given {
+            s.start = Some(match given {
                 _ if given.is("fastfp") => Start::FastFp,
                 _ if given.is("singletons") => Start::Singletons,
                 _ => Start::File(given.file()?),
-            };
+            });
             Ok(())
         },
         get: |s| match &s.start {
-            Start::FastFp => shown("fastfp"),
-            Start::Singletons => shown("singletons"),
-            Start::File(path) => Shown::Path(path.clone()),
+            None => Shown::Absent,
+            Some(Start::FastFp) => shown("fastfp"),
+            Some(Start::Singletons) => shown("singletons"),
+            Some(Start::File(path)) => Shown::Path(path.clone()),
         },
     },
     Key {
         name: "effort",
-        group: group::SEARCH,
+        group: group::REFINE,
         form: Form::Text("N"),
         help: "Scales the work of refinement and of the bound, reproducibly [default: 1]",
         set: |s, given| {
@@ -189,7 +195,7 @@ pub static KEYS: &[Key] = &[
     },
     Key {
         name: "time-limit",
-        group: group::SEARCH,
+        group: group::REFINE,
         form: Form::Text("TIME"),
         help: "Refine for this long instead, such as 10m or 8h; `none` undoes a job file's limit",
         set: |s, given| {
@@ -200,23 +206,29 @@ pub static KEYS: &[Key] = &[
     },
     Key {
         name: "seed",
-        group: group::SEARCH,
+        group: group::REFINE,
         form: Form::Text("S"),
         help: "The seed of refinement's random choices [default: 0]",
         set: |s, given| given.whole(0..=u64::MAX).map(|seed| s.refine.seed = seed),
         get: |s| i64::try_from(s.refine.seed).map_or(shown(s.refine.seed.to_string()), shown),
     },
     Key {
+        name: "objective",
+        group: group::OBJECTIVE,
+        form: Form::Words("NAME", Model::words),
+        help: "What makes a partition good [default: potts]",
+        set: |s, given| given.choice().map(|model| s.model = model),
+        get: |s| shown_if((s.model != Model::Potts).then(|| s.model.word())),
+    },
+    Key {
         name: "resolution",
-        group: group::SEARCH,
+        group: group::OBJECTIVE,
         form: Form::Text("R"),
-        help: "The density that refinement asks of a community; lower gives larger ones \
-               [default: 0.5, which maximises fp]",
-        set: |s, given| {
-            let resolution = given.number(|r| r > 0.0 && r < 1.0, "above 0 and below 1");
-            resolution.map(|resolution| s.refine.objective.resolution = resolution)
-        },
-        get: |s| shown(s.refine.objective.resolution),
+        help: "Lower gives larger communities. For potts it is the density, or mean weight, that \
+               they must exceed [default: 0.5, which is fp; 0 for weights of both signs; 1 for \
+               modularity]",
+        set: |s, given| any_resolution(given).map(|resolution| s.resolution = Some(resolution)),
+        get: |s| shown_if(s.resolution),
     },
     Key {
         name: "bound",

@@ -3,6 +3,7 @@
 mod choices;
 mod file;
 mod keys;
+mod objective;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -14,15 +15,16 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
-use crate::partition::Objective;
+use crate::input;
+use crate::partition::Model;
 use crate::report::Export;
 use crate::store::Repeats;
-use crate::{input, refine};
 
 use choices::Choice;
 pub use choices::Word;
 pub use file::WRITTEN_BY_US;
 pub use keys::{Form, KEYS, Key, group};
+use objective::Search;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Algorithm {
@@ -65,8 +67,11 @@ pub struct Settings {
     pub(crate) repeats: Option<Repeats>,
     pub(crate) algorithm: Algorithm,
     pub(crate) fastfp: fastfp::Params,
-    pub(crate) start: Start,
-    pub(crate) refine: refine::Params,
+    /// These three are as given; [`Self::start_on`] and [`Self::objective`] say what they come to.
+    pub(crate) start: Option<Start>,
+    pub(crate) model: Model,
+    pub(crate) resolution: Option<f64>,
+    pub(crate) refine: Search,
     pub(crate) bound: bool,
     pub(crate) exports: Vec<Export>,
     pub(crate) min_size: u32,
@@ -92,13 +97,10 @@ impl Default for Settings {
                 common_neighbours: CommonNeighbours::Threshold,
                 spill: Spill::Pruned,
             },
-            start: Start::FastFp,
-            refine: refine::Params {
-                effort: 1.0,
-                time_limit: None,
-                seed: 0,
-                objective: Objective::FP,
-            },
+            start: None,
+            model: Model::Potts,
+            resolution: None,
+            refine: Search { effort: 1.0, time_limit: None, seed: 0 },
             bound: false,
             exports: Vec::new(),
             min_size: 1,
@@ -172,7 +174,7 @@ impl Settings {
 
     /// The files and folders that the job was told to read.
     pub(crate) fn paths_to_read(&self) -> impl Iterator<Item = &PathBuf> {
-        let start = if let Start::File(path) = &self.start { Some(path) } else { None };
+        let start = if let Some(Start::File(path)) = &self.start { Some(path) } else { None };
         self.inputs.iter().chain(&self.reading.nodes_file).chain(start)
     }
 
@@ -181,7 +183,8 @@ impl Settings {
     }
 
     pub(crate) fn runs_fastfp(&self) -> bool {
-        self.algorithm == Algorithm::FastFp || self.refines() && self.start == Start::FastFp
+        self.algorithm == Algorithm::FastFp
+            || self.refines() && *self.start_on(None) == Start::FastFp
     }
 
     pub(crate) fn refines(&self) -> bool {
@@ -198,7 +201,10 @@ impl Settings {
             "threshold" => self.runs_fastfp() || self.exports.contains(&Export::ThresholdGraph),
             "common-neighbours" | "spill" => self.runs_fastfp(),
             "effort" => self.bound || self.refines() && self.refine.time_limit.is_none(),
-            "start" | "time-limit" | "seed" | "resolution" => self.refines(),
+            "objective" | "time-limit" | "seed" => self.refines(),
+            // Release 0.1.0 recorded these two even where they were not given.
+            "start" => self.refines() || self.start == Some(Start::FastFp),
+            "resolution" => self.refines() || self.resolution == Some(0.5),
             "min-size" => !self.exports.is_empty(),
             _ => true,
         };

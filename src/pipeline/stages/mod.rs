@@ -23,6 +23,8 @@ use super::folder::stage_id::{BOUND, PEEL, REFINE, StageId};
 use super::settings::{Algorithm, Settings, Start};
 use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
+use crate::graph::WeightRange;
+use crate::partition::{Model, Objective};
 use crate::refine;
 
 pub use prepare::{Prepared, prepare, with_graph};
@@ -44,11 +46,25 @@ pub enum Step {
 pub struct Stage {
     pub id: StageId,
     pub step: Step,
+    /// What its result is judged by.
+    pub objective: Objective,
 }
 
 impl Stage {
     fn new(name: &str, step: Step, depends_on: Value) -> Self {
-        Self { id: StageId::new(name, &depends_on), step }
+        Self { id: StageId::new(name, &depends_on), step, objective: Objective::FP }
+    }
+
+    /// Refinement of the result of `start`, or else of singletons.
+    pub fn refining(graph: u64, start: Option<&Stage>, params: refine::Params) -> Self {
+        let work = params.time_limit.map_or(json!(params.effort), |limit| json!(limit));
+        let objective = match params.objective {
+            // As in release 0.1.0, which knew no other.
+            Objective { model: Model::Potts, resolution } => json!(resolution),
+            other => json!(other),
+        };
+        let depends_on = json!([graph, start.map(|stage| &stage.id), work, params.seed, objective]);
+        Self { objective: params.objective, ..Self::new(REFINE, Step::Refine(params), depends_on) }
     }
 
     /// Whether its scratch folder holds the whole threshold graph, and so outlives it.
@@ -70,8 +86,14 @@ pub fn of_fastfp(graph: u64, params: fastfp::Params) -> Vec<Stage> {
 }
 
 /// The stages between preparing and reporting. `start` is from [`fingerprint_of_start`].
-pub fn of_job(graph: u64, start: u64, settings: &Settings) -> Vec<Stage> {
-    let mut stages = match (settings.algorithm, &settings.start) {
+pub fn of_job(
+    graph: u64,
+    weights: Option<&WeightRange>,
+    start: u64,
+    settings: &Settings,
+) -> Result<Vec<Stage>> {
+    let objective = settings.objective(weights)?;
+    let mut stages = match (settings.algorithm, settings.start_on(weights)) {
         (Algorithm::FpGreed, _) => vec![Stage::new("fpgreed", Step::FpGreed, json!(graph))],
         (Algorithm::FastFp, _) | (_, Start::FastFp) => of_fastfp(graph, settings.fastfp),
         (_, Start::Singletons) => Vec::new(),
@@ -79,24 +101,22 @@ pub fn of_job(graph: u64, start: u64, settings: &Settings) -> Vec<Stage> {
             vec![Stage::new("start", Step::ReadStart(path.clone()), json!([graph, start]))]
         }
     };
-    let params = settings.refine;
     if settings.refines() {
-        let work = params.time_limit.map_or(json!(params.effort), |limit| json!(limit));
-        let start = stages.last().map(|stage| &stage.id);
-        let depends_on = json!([graph, start, work, params.seed, params.objective.resolution]);
-        stages.push(Stage::new(REFINE, Step::Refine(params), depends_on));
+        stages.push(Stage::refining(graph, stages.last(), settings.refine.toward(objective)));
     }
     if settings.bound {
         // The best edits only let the search stop at the optimum, so they are no part of the key.
-        let effort = params.effort;
+        let effort = settings.refine.effort;
         stages.push(Stage::new(BOUND, Step::Bound { effort }, json!([graph, effort])));
     }
-    stages
+    Ok(stages.into_iter().map(|stage| Stage { objective, ..stage }).collect())
 }
 
 /// Of the start file's content, or zero without one.
 pub fn fingerprint_of_start(settings: &Settings) -> Result<u64> {
-    let (Start::File(path), true) = (&settings.start, settings.refines()) else { return Ok(0) };
+    let (Some(Start::File(path)), true) = (&settings.start, settings.refines()) else {
+        return Ok(0);
+    };
     let fault = |cause: &dyn Display| {
         let expected = "start is fastfp, singletons or a partition file";
         Error::input(format!("cannot read {}: {cause}; {expected}", path.display()))

@@ -4,6 +4,7 @@ use super::{Stage, Step};
 use crate::context::{Context, Controls};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
+use crate::partition::{Model, Objective};
 use crate::pipeline::engine::Engine;
 use crate::pipeline::folder::{Record, Results, StageId};
 use crate::report::figures;
@@ -55,6 +56,7 @@ impl<'a> Runner<'a> {
         for (at, stage) in stages.iter().enumerate() {
             let later = stages[at + 1..].iter().map(|later| later.id.name().to_owned());
             self.engine.watch.begin_stage(stage.id.name(), later.collect());
+            self.engine.watch.judge_by(stage.objective);
             let (record, how) = match self.reuse(stage)? {
                 Some(record) => (record, "already done"),
                 None => (self.compute(stage, records.last())?, "done"),
@@ -62,7 +64,7 @@ impl<'a> Runner<'a> {
             if !stage.keeps_spills() {
                 self.results.scratch(&stage.id).clear()?;
             }
-            self.announce(&record, how);
+            self.announce(&record, stage.objective, how);
             records.push(record);
         }
         Ok(records)
@@ -138,17 +140,19 @@ impl<'a> Runner<'a> {
 
         // A stop is not heeded from here on, as it would lose the work since the last checkpoint.
         let scoring = Context::new(&folder, context.memory(), Controls::default());
-        let (draft, measures) = rayon::join(
+        let (draft, scores) = rayon::join(
             || self.results.draft(id, output.bytes(), context.elapsed().as_secs_f64()),
             || match &output {
                 Output::Labels(labels) => {
-                    partition::measure(self.graph, labels, &scoring).map(Some)
+                    partition::evaluate(self.graph, labels, stage.objective, &scoring).map(Some)
                 }
                 _ => Ok(None),
             },
         );
+        let (measures, quality) = scores?.unzip();
         let record = Record {
-            measures: measures?,
+            measures,
+            quality,
             lower_bound: if let Output::LowerBound(bound) = output { Some(bound) } else { None },
             warnings,
             ..Record::new(id, context.metrics(), self.engine.watch.stage_peak())
@@ -198,13 +202,24 @@ impl<'a> Runner<'a> {
         })
     }
 
-    fn announce(&self, record: &Record, how: &str) {
+    fn announce(&self, record: &Record, objective: Objective, how: &str) {
         let log = self.engine.log();
         record.warnings.iter().for_each(|line| log.warn(line));
         let found = match (record.edits(), record.lower_bound) {
             (Some(edits), _) => {
-                self.engine.watch.progress().set_best_edits(edits);
-                format!(", {}", figures::counted(edits, "edit", "edits"))
+                let (progress, model) = (self.engine.watch.progress(), objective.model);
+                let quality = record.quality_by(objective).and_then(|quality| quality.value);
+                quality.inspect(|&quality| progress.set_best_quality(quality));
+                if model == Model::Potts && self.graph.weights().is_none() {
+                    progress.set_best_edits(edits);
+                }
+                format!(
+                    ", quality {} by {} at {}, {}",
+                    figures::quality(model, quality),
+                    model.name(),
+                    figures::resolution(objective.resolution),
+                    figures::counted(edits, "edit", "edits")
+                )
             }
             (None, Some(bound)) => {
                 format!(", at least {}", figures::counted(bound, "edit", "edits"))

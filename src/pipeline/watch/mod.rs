@@ -14,6 +14,7 @@ use crossbeam::channel::{self, RecvTimeoutError, Sender};
 use super::machine::Resident;
 use crate::context::Progress;
 use crate::error::Error;
+use crate::partition::Objective;
 
 pub use log::Log;
 use rate::Rate;
@@ -87,6 +88,15 @@ impl Watch {
         state.memory = Resident::measure();
         state.next_status = None;
         state.next_line = Some(Instant::now() + FIRST_LINE_AFTER);
+    }
+
+    /// The best so far is forgotten if it was by another objective.
+    pub fn judge_by(&self, objective: Objective) {
+        let status = &mut self.shared.state().status;
+        if status.objective.replace(objective) != Some(objective) {
+            self.shared.progress.forget_best();
+            (status.best_quality, status.best_edits) = (None, None);
+        }
     }
 
     /// The stage's peak memory: exact if it is the process's highest so far, else sampled.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::context::Snapshot;
 use crate::disk::AtomicFile;
+use crate::partition::Objective;
 use crate::report::figures;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -18,6 +19,9 @@ pub struct Status {
     done: u64,
     total: Option<u64>,
     per_second: Option<f64>,
+    pub objective: Option<Objective>,
+    pub best_quality: Option<f64>,
+    /// Of the partition of that quality.
     pub best_edits: Option<u64>,
     /// The stop or failure that ended the last attempt.
     pub ended_by: Option<String>,
@@ -42,7 +46,13 @@ impl Status {
         self.task = snapshot.task.to_owned();
         self.unit = snapshot.unit.to_owned();
         (self.done, self.total, self.per_second) = (snapshot.done, snapshot.total, per_second);
-        self.best_edits = self.best_edits.into_iter().chain(snapshot.best_edits).min();
+        if snapshot.best_quality >= self.best_quality {
+            (self.best_quality, self.best_edits) = (snapshot.best_quality, snapshot.best_edits);
+        }
+    }
+
+    pub fn best_quality(&self) -> Option<String> {
+        Some(figures::quality(self.objective?.model, Some(self.best_quality?)))
     }
 
     pub(super) fn share_done(&self) -> Option<f64> {
@@ -104,7 +114,11 @@ impl Status {
     }
 
     fn best(&self) -> Option<String> {
-        self.best_edits.map(|edits| format!("best {} edits", figures::count(edits)))
+        let quality = self.best_quality().map(|quality| format!("quality {quality}"));
+        let edits = self.best_edits.map(|edits| figures::counted(edits, "edit", "edits"));
+        Some(joined([quality, edits]))
+            .filter(|both| !both.is_empty())
+            .map(|both| format!("best {both}"))
     }
 }
 
@@ -127,20 +141,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_line_has_the_share_rate_time_left_and_best_edits() {
-        let mut status = Status::default();
+    fn a_line_has_the_share_rate_time_left_and_best_so_far() {
+        let mut status = Status { objective: Some(Objective::FP), ..Status::default() };
         let snapshot = Snapshot {
             task: "annealing",
             unit: "nodes",
             done: 1000,
             total: Some(4000),
+            best_quality: Some(20.5),
             best_edits: Some(1234),
             ..Snapshot::default()
         };
         status.update(&snapshot, Some(20.0));
         assert_eq!(
             status.to_string(),
-            "annealing, 25% of 4,000 nodes, 20 nodes/s, 2 min 30 s left, best 1,234 edits"
+            "annealing, 25% of 4,000 nodes, 20 nodes/s, 2 min 30 s left, best quality 20.5, 1,234 edits"
         );
     }
 }

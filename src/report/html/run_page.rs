@@ -4,7 +4,7 @@ use super::charts::{Bar, Curve, bars};
 use super::markup::{Html, Text, card, html, note, page, section, shortened, table};
 use crate::report::figures::{self, count, percent};
 use crate::report::summary::{StageSummary, Summary};
-use crate::report::table::{against_alone, against_bound, census};
+use crate::report::verdict::{against_alone, against_bound, census};
 
 // These keep the page small whatever the input holds.
 const MOST_MESSAGES: usize = 30;
@@ -68,7 +68,7 @@ fn verdict(summary: &Summary) -> Html {
         )),
     ];
     let proof = summary.lower_bound.map(|bound| {
-        html!("<p class=\"proof\">{}</p>\n", Text(against_bound(measures.edits, bound)))
+        html!("<p class=\"proof\">{}</p>\n", Text(against_bound(measures, &summary.quality, bound)))
     });
     html!(
         "<h1 class=\"{}\">{}</h1>\n{}<p>{}</p>\n{}<dl class=\"tiles\">\n{}</dl>\n{}",

@@ -4,7 +4,7 @@ use super::row::SweepRow;
 use crate::memory::{KIB, MIB};
 use crate::report::html::charts::Curve;
 use crate::report::html::markup::{Html, Text, card, html, note, page, section, table};
-use crate::report::table::against_alone;
+use crate::report::verdict::against_alone;
 
 const SPILLS: &str = "By default only pairs that the peel may still use are spilled, and only when \
                       they do not fit in memory. --spill full writes the whole threshold graph.";
