@@ -22,12 +22,14 @@ pub struct Export {
     folder: PathBuf,
     /// What to write
     ///
-    /// csv              each node's community, as a Gephi node table
+    /// csv              each node's community, safe to open in a spreadsheet
     /// parquet          the same in Parquet
     /// snap             one community a line
-    /// table            each community's size, inner edges, density and cut edges
+    /// table            each community's size, inner edges, density, cut edges and any weights
+    /// gexf             the graph and its communities for Gephi, with ids intact
     /// threshold-graph  fastFp's pairs, with their weights
     /// edits            the edges to add or delete, in PACE's format
+    /// disagreements    the pairs that the result goes against, costliest first
     /// subgraph-N       the edges inside community N
     #[arg(required = true, value_name = "KIND", value_delimiter = ',', verbatim_doc_comment)]
     exports: Vec<report::Export>,

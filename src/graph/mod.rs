@@ -27,7 +27,7 @@ pub use node_set::{NodeSet, SharedNodeSet, set_bits};
 pub use shard::{ShardInfo, ShardWriter};
 pub use spare::Spare;
 pub use wanted::Wanted;
-pub use weights::{Weight, WeightRange};
+pub use weights::{Decimal, Weight, WeightRange};
 
 /// Nodes are numbered from 0 in node order. `Node::MAX` is never a node.
 pub type Node = u32;

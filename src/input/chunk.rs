@@ -32,10 +32,6 @@ impl Content {
 }
 
 impl Chunk {
-    pub fn is_oversize(&self) -> bool {
-        self.content.is_oversize()
-    }
-
     /// Fails with the earliest error known so far: see `Input::earliest_error`.
     pub fn parse(self, sink: &mut impl Sink) -> Result<()> {
         match self.content {

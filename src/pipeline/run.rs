@@ -101,6 +101,9 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
         let weights = runner.graph.weights();
         let stages = stages::of_job(info.digest, weights, start, settings)?;
         settings.resolution_notice(weights).inspect(|notice| runner.engine.log().note(notice));
+        settings
+            .trivial_resolution(info.nodes, weights)
+            .inspect(|line| runner.engine.log().warn(line));
         let records = runner.run(&stages)?;
         let exported = json!([exports, settings.min_size, settings.fastfp.threshold]);
         let key = fingerprint::of_value(&(info, &records, exported));
@@ -143,8 +146,14 @@ fn write_outputs(
     let kept = stages.iter().find(|stage| stage.keeps_spills());
     let kept = kept.map(|stage| runner.results.scratch_folder(&stage.id));
     let threshold = settings.fastfp.threshold;
-    let source =
-        report::Source { store, graph, labels: &labels, threshold, kept_pairs: kept.as_deref() };
+    let source = report::Source {
+        store,
+        graph,
+        labels: &labels,
+        objective,
+        threshold,
+        kept_pairs: kept.as_deref(),
+    };
     let summary = || {
         let own = Record::new(&id, context.metrics(), engine.watch.stage_peak());
         summarise(settings, objective, prepared, records, &own)
@@ -206,6 +215,10 @@ fn summarise(
             .iter()
             .chain(all().flat_map(|record| &record.warnings))
             .cloned()
+            .chain(
+                settings
+                    .trivial_resolution(info.nodes, info.weights.as_ref().map(|all| &all.range)),
+            )
             .collect(),
     }
 }

@@ -52,10 +52,7 @@ impl Size {
         progress.begin("counting", "edges", 0, None);
         loop {
             let (mut chunks, mut is_last) = (Vec::<Chunk>::new(), false);
-            while !is_last
-                && chunks.len() < counters.len()
-                && !chunks.last().is_some_and(Chunk::is_oversize)
-            {
+            while !is_last && chunks.len() < counters.len() {
                 match input.next_chunk()? {
                     Some(chunk) => chunks.push(chunk),
                     None => is_last = true,

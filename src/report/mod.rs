@@ -1,5 +1,6 @@
 //! What does the user get to see? The summary, the HTML report and the exports.
 
+mod disagreement;
 mod export;
 pub mod figures;
 mod html;

@@ -2,7 +2,7 @@
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::{Buffer, Graph, Node};
+use crate::graph::{Buffer, Graph, Lists, Node, Weight};
 use crate::partition::window_bytes;
 
 /// Calls `visit` with each node and its neighbours. Rising nodes make it one forward pass. It
@@ -13,6 +13,35 @@ pub fn for_each_list(
     context: &Context,
     mut visit: impl FnMut(Node, &[Node]) -> Result<()>,
 ) -> Result<()> {
+    for_each_loaded(graph, nodes, context, |node, lists, buffer| {
+        visit(node, lists.neighbours(node, buffer))
+    })
+}
+
+/// The same with the arcs' weights, and a piece of a list at a time.
+pub fn for_each_piece(
+    graph: &Graph,
+    nodes: impl Iterator<Item = Node> + Clone,
+    context: &Context,
+    mut visit: impl FnMut(Node, &[Node], &[Weight]) -> Result<()>,
+) -> Result<()> {
+    for_each_loaded(graph, nodes, context, |node, lists, buffer| {
+        let mut outcome = Ok(());
+        lists.visit_arcs(node, buffer, |neighbours, weights| {
+            if outcome.is_ok() {
+                outcome = visit(node, neighbours, weights);
+            }
+        });
+        outcome
+    })
+}
+
+fn for_each_loaded(
+    graph: &Graph,
+    nodes: impl Iterator<Item = Node> + Clone,
+    context: &Context,
+    mut visit: impl FnMut(Node, &Lists, &mut Buffer) -> Result<()>,
+) -> Result<()> {
     let mut lists = graph.lists(context, context.memory().min(window_bytes(graph)))?;
     let (mut nodes, mut buffer) = (nodes.peekable(), Buffer::default());
     while nodes.peek().is_some() {
@@ -22,7 +51,7 @@ pub fn for_each_list(
         lists.load(&wanted)?;
         // A list that fits no window is read on its own.
         for node in nodes.by_ref().take(fitting.max(1)) {
-            visit(node, lists.neighbours(node, &mut buffer))?;
+            visit(node, &lists, &mut buffer)?;
         }
     }
     Ok(())

@@ -10,6 +10,8 @@ mod objectives;
 mod reruns;
 mod results;
 mod signals;
+mod weighted_stores;
+mod weights;
 
 // These make jobs fail through FASTFP_FAIL_AT, which only debug builds have.
 #[cfg(debug_assertions)]

@@ -55,7 +55,11 @@ pub fn with_finished_job<T: Send>(
             let labels = &partition::canonical(job.results.array(&final_partition(&records).0.id)?);
             let (store, graph) = (&store, &store.graph()?);
             let (threshold, kept_pairs) = (settings.fastfp.threshold, kept.as_deref());
-            work(&report::Source { store, graph, labels, threshold, kept_pairs }, &context)
+            let objective = settings.objective(graph.weights())?;
+            work(
+                &report::Source { store, graph, labels, objective, threshold, kept_pairs },
+                &context,
+            )
         })
     })
 }

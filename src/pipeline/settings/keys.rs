@@ -115,7 +115,8 @@ pub static KEYS: &[Key] = &[
         name: "export",
         group: group::EXPORT,
         form: Form::List("KIND,..."),
-        help: "Further outputs: csv, parquet, snap, table, threshold-graph, edits, subgraph-N",
+        help: "Further outputs: csv, parquet, snap, table, gexf, threshold-graph, edits, \
+               disagreements, subgraph-N",
         set: |s, given| given.list(|item| item.text.parse()).map(|exports| s.exports = exports),
         get: |s| shown_list(s.exports.iter().map(Export::to_string)),
     },

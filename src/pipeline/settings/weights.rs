@@ -1,9 +1,11 @@
 //! Which settings go with weights, and which cannot.
 
 use super::choices::Choice;
-use super::{Algorithm, Settings};
+use super::{Algorithm, Settings, Start};
 use crate::error::{Error, Result};
-use crate::report::Export;
+use crate::graph::WeightRange;
+use crate::partition::{Model, Objective};
+use crate::report::{Export, figures};
 use crate::store::{Info, Repeats};
 
 impl Choice for Repeats {
@@ -36,6 +38,37 @@ impl Settings {
         }
     }
 
+    /// A warning if the resolution alone settles the answer on a graph with these weights.
+    pub(crate) fn trivial_resolution(
+        &self,
+        nodes: u32,
+        weights: Option<&WeightRange>,
+    ) -> Option<String> {
+        let range = weights.filter(|range| range.magnitude > 0)?;
+        let Objective { model, resolution } = self.objective(weights).ok()?;
+        let [least, greatest] = [range.least, range.greatest].map(|end| range.value(end));
+        // No cut parts more pairs than this, so none pays for even one edge.
+        let most_pairs = f64::from(nodes).powi(2) / 4.0;
+        let (is_alone, is_joined) = match model {
+            Model::Potts => (resolution >= greatest, resolution * most_pairs <= least),
+            Model::Modularity => (false, resolution == 0.0),
+        };
+        let (answer, remedy) = if is_alone {
+            let remedy = if greatest > 0.0 {
+                "choose a lower --resolution"
+            } else {
+                "only a positive weight joins two nodes"
+            };
+            ("every node is best left alone", remedy)
+        } else if is_joined {
+            ("the communities are just the connected components", "choose a higher --resolution")
+        } else {
+            return None;
+        };
+        let resolution = figures::resolution(resolution);
+        Some(format!("at resolution {resolution} {answer}, as the weights run {range}; {remedy}"))
+    }
+
     /// Refuses what would silently ignore the weights of a graph that has them.
     pub(crate) fn check_search_knows_weights(&self) -> Result<()> {
         const FASTFP: &str = "fastFp counts common neighbours, and knows no weights";
@@ -46,6 +79,8 @@ impl Settings {
         } else if self.algorithm == Algorithm::FpGreed {
             let reason = "fpGreed counts edits, and knows no weights";
             ("--algorithm fpgreed", reason, "use the default algorithm")
+        } else if self.start == Some(Start::FastFp) {
+            ("--start fastfp", FASTFP, "use --start singletons")
         } else if self.bound {
             ("--bound", "it bounds the edits, which know no weights", "add --no-bound")
         } else if self.exports.contains(&Export::ThresholdGraph) {

@@ -11,17 +11,21 @@ pub enum Export {
     Table,
     ThresholdGraph,
     Edits,
+    Disagreements,
+    Gexf,
     Subgraph(u32),
 }
 
 /// Each plain export with its name and its file.
-const NAMED: [(Export, &str, &str); 6] = [
+const NAMED: [(Export, &str, &str); 8] = [
     (Export::Csv, "csv", "membership.csv"),
     (Export::Parquet, "parquet", "membership.parquet"),
     (Export::Snap, "snap", "communities.txt"),
     (Export::Table, "table", "community-table.csv"),
     (Export::ThresholdGraph, "threshold-graph", "threshold-graph.csv"),
     (Export::Edits, "edits", "edits.txt"),
+    (Export::Disagreements, "disagreements", "disagreements.csv"),
+    (Export::Gexf, "gexf", "graph.gexf"),
 ];
 const SUBGRAPH: &str = "subgraph-";
 

@@ -11,7 +11,7 @@ use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
 use super::Selection;
-use super::named::Spellings;
+use super::spellings::Spellings;
 use crate::error::{Error, Result};
 use crate::graph::Node;
 use crate::input::Id;

@@ -1,20 +1,24 @@
 //! Results in the forms that other tools read. Every export streams.
 
 mod communities;
+mod disagreements;
+mod gexf;
 mod kind;
 mod ledger;
 mod membership;
 mod named;
 mod pairs;
+mod spellings;
 
 use std::path::{Path, PathBuf};
 
 use super::figures::counted;
+use super::walk::for_each_piece;
 use crate::context::Context;
 use crate::disk;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Node};
-use crate::partition::{self, Members, Output};
+use crate::graph::{Graph, Node, Weight};
+use crate::partition::{self, Members, Objective, Output};
 use crate::store::Store;
 use ledger::Ledger;
 
@@ -26,6 +30,7 @@ pub struct Source<'a> {
     pub graph: &'a Graph,
     /// Canonical.
     pub labels: &'a [u32],
+    pub objective: Objective,
     pub threshold: u64,
     /// The peel's scratch folder, if `--spill full` kept the threshold graph there.
     pub kept_pairs: Option<&'a Path>,
@@ -62,6 +67,11 @@ pub fn export(
                 counted(kept.into(), "community", "communities"),
             )));
         }
+        if export == Export::ThresholdGraph && source.graph.weights().is_some() {
+            return Err(Error::input(format!(
+                "cannot export {export} of a graph with weights: it is fastFp's, which knows none"
+            )));
+        }
         ledger.claim(&export.file_name())?;
     }
     disk::create_folder(folder)?;
@@ -75,6 +85,8 @@ pub fn export(
             Export::Table => communities::table(&selection, &mut output),
             Export::ThresholdGraph => pairs::threshold_graph(&selection, &mut output),
             Export::Edits => pairs::edits(&selection, &mut output),
+            Export::Disagreements => disagreements::table(&selection, &mut output),
+            Export::Gexf => gexf::graph(&selection, &mut output),
             Export::Subgraph(community) => pairs::subgraph(&selection, community, &mut output),
         }?;
         ledger.record(&export.file_name(), output.digest()?)?;
@@ -107,6 +119,20 @@ impl Selection<'_> {
     fn reach(&self, node: Node) -> Result<()> {
         self.context.progress().set(node.into());
         self.context.check_stop()
+    }
+
+    /// Visits the edges from these rising nodes to larger ones that are selected.
+    fn for_each_edge(
+        &self,
+        nodes: impl Iterator<Item = Node> + Clone,
+        mut visit: impl FnMut([Node; 2], Weight) -> Result<()>,
+    ) -> Result<()> {
+        for_each_piece(self.source.graph, nodes, self.context, |node, neighbours, weights| {
+            let arcs = neighbours.iter().zip(weights);
+            arcs.filter(|&(&other, _)| other > node && self.has(other))
+                .try_for_each(|(&other, &weight)| visit([node, other], weight))?;
+            self.reach(node)
+        })
     }
 
     fn members(&self) -> Members {

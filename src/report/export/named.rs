@@ -5,51 +5,16 @@
 //! that a pass serves, which keeps the cost linear.
 
 use super::Selection;
+use super::spellings::{Spellings, Style};
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};
 use crate::memory::{self, MIB};
-use crate::partition::{Output, Quoting, window_bytes};
-use crate::store::{Names, Store};
-
-/// Each node's name as it is written, in node order. In CSV, a label follows the id in a cell of
-/// its own.
-pub struct Spellings {
-    ids: Names,
-    labels: Option<Names>,
-    quoting: Quoting,
-    text: Vec<u8>,
-}
-
-impl Spellings {
-    pub fn open(store: &Store, quoting: Quoting) -> Result<Self> {
-        let labels = if let Quoting::Csv = quoting { store.labels()? } else { None };
-        Ok(Self { ids: store.ids()?, labels, quoting, text: Vec::new() })
-    }
-
-    pub fn has_labels(&self) -> bool {
-        self.labels.is_some()
-    }
-
-    pub fn next(&mut self) -> Result<&[u8]> {
-        self.text.clear();
-        self.quoting.append(self.ids.next_name()?, &mut self.text);
-        if let Some(labels) = &mut self.labels {
-            self.text.push(b',');
-            self.quoting.append(labels.next_name()?, &mut self.text);
-        }
-        Ok(&self.text)
-    }
-
-    pub fn skip(&mut self) -> Result<()> {
-        self.ids.next_id()?;
-        self.labels.as_mut().map_or(Ok(()), |labels| labels.next_id().map(drop))
-    }
-}
+use crate::partition::{Output, window_bytes};
 
 pub struct NamedOutput<'a> {
     output: &'a mut Output,
     selection: &'a Selection<'a>,
-    quoting: Quoting,
+    style: Style,
     /// The names that are loaded, end to end. A node's lies between its bound and the next.
     names: Vec<u8>,
     bounds: Vec<u32>,
@@ -74,15 +39,15 @@ impl<'a> NamedOutput<'a> {
     pub fn new(
         output: &'a mut Output,
         selection: &'a Selection<'a>,
-        quoting: Quoting,
+        style: impl Into<Style>,
         held_bytes: usize,
     ) -> Result<Self> {
-        let graph = selection.source.graph;
+        let (graph, style) = (selection.source.graph, style.into());
         let walk = window_bytes(graph) + 8 * u64::from(graph.max_degree());
         let taken = held_bytes as u64 + walk + 10 * u64::from(graph.nodes()) + 4 * MIB;
         let room = selection.context.memory().saturating_sub(taken).clamp(256, 1 << 31);
 
-        let mut spellings = Spellings::open(selection.source.store, quoting)?;
+        let mut spellings = Spellings::open(selection.source.store, style)?;
         let (mut length_powers, mut total) = (Vec::with_capacity(graph.nodes() as usize), 0);
         for _ in 0..graph.nodes() {
             let length = spellings.next()?.len();
@@ -90,7 +55,7 @@ impl<'a> NamedOutput<'a> {
             total += length as u64;
         }
         let bounds = memory::zeroed(length_powers.len() + 1);
-        let mut named = Self { output, selection, quoting, names: Vec::new(), bounds, held: None };
+        let mut named = Self { output, selection, style, names: Vec::new(), bounds, held: None };
         if total <= room {
             named.load(|node| selection.has(node))?;
         } else {
@@ -117,6 +82,14 @@ impl<'a> NamedOutput<'a> {
         if held.bytes < held.room { Ok(()) } else { self.fill_holes() }
     }
 
+    /// Writes text that names no node.
+    pub fn put_text(&mut self, text: &[u8]) -> Result<()> {
+        let Some(held) = &mut self.held else { return self.output.put(text) };
+        held.text.extend_from_slice(text);
+        held.bytes += text.len() as u64;
+        Ok(())
+    }
+
     pub fn finish(mut self) -> Result<()> {
         self.fill_holes()
     }
@@ -129,7 +102,7 @@ impl<'a> NamedOutput<'a> {
 
     fn load(&mut self, wanted: impl Fn(Node) -> bool) -> Result<()> {
         self.selection.context.check_stop()?;
-        let mut spellings = Spellings::open(self.selection.source.store, self.quoting)?;
+        let mut spellings = Spellings::open(self.selection.source.store, self.style)?;
         for (node, end) in (0..).zip(&mut self.bounds[1..]) {
             if wanted(node) {
                 self.names.extend_from_slice(spellings.next()?);

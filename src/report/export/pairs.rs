@@ -7,49 +7,65 @@ use super::named::NamedOutput;
 use crate::context::Context;
 use crate::error::Result;
 use crate::fastfp;
-use crate::graph::Node;
+use crate::graph::{Decimal, Node};
 use crate::partition::{Members, Output, Quoting};
 use crate::report::walk::{for_each_list, members};
 
-/// The edges to delete and to add, by smaller and then larger node.
+/// The edges to delete and to add.
 pub fn edits(selection: &Selection, output: &mut Output) -> Result<()> {
-    let (graph, labels) = (selection.source.graph, selection.source.labels);
-    let Members { nodes: members, starts: mut places } = selection.members();
-    let held_bytes = size_of_val(&members[..]) + size_of_val(&places[..]);
+    let members = selection.members();
+    let held_bytes = size_of_val(&members.nodes[..]) + size_of_val(&members.starts[..]);
     let mut named = NamedOutput::new(output, selection, Quoting::Words, held_bytes)?;
     selection.begin("exporting edits");
+    for_each_edit(selection, members, |[u, v], _| {
+        named.put(u, b" ").and_then(|()| named.put(v, b"\n"))
+    })?;
+    named.finish()
+}
+
+/// Visits the edges between communities and the pairs inside them that have none, by smaller and
+/// then larger node, and says whether each is an edge.
+pub fn for_each_edit(
+    selection: &Selection,
+    Members { nodes: members, starts: mut places }: Members,
+    mut visit: impl FnMut([Node; 2], bool) -> Result<()>,
+) -> Result<()> {
+    let (graph, labels) = (selection.source.graph, selection.source.labels);
     for_each_list(graph, selection.nodes(), selection.context, |node, neighbours| {
         let label = labels[node as usize];
         // Nodes come in rising order, so each is the next of its community.
         places[label as usize] += 1;
         let later = members[places[label as usize] as usize..].iter().copied();
         let mut mates = later.take_while(|&mate| labels[mate as usize] == label).peekable();
-        let mut edit = |other| named.put(node, b" ").and_then(|()| named.put(other, b"\n"));
-        for &neighbour in above(node, neighbours) {
+        for &neighbour in &neighbours[neighbours.partition_point(|&other| other < node)..] {
             while let Some(mate) = mates.next_if(|&mate| mate < neighbour) {
-                edit(mate)?;
+                visit([node, mate], false)?;
             }
             if mates.next_if_eq(&neighbour).is_none() && selection.has(neighbour) {
-                edit(neighbour)?;
+                visit([node, neighbour], true)?;
             }
         }
-        mates.try_for_each(edit)?;
+        mates.try_for_each(|mate| visit([node, mate], false))?;
         selection.reach(node)
-    })?;
-    named.finish()
+    })
 }
 
 pub fn subgraph(selection: &Selection, community: u32, output: &mut Output) -> Result<()> {
-    let (graph, labels) = (selection.source.graph, selection.source.labels);
-    let mut named = edge_table(selection, output, "Type")?;
+    let (range, labels) = (selection.source.graph.weights(), selection.source.labels);
+    start_edge_table(selection, output, if range.is_some() { "Weight,Type" } else { "Type" })?;
+    let (mut named, mut rest) = (NamedOutput::new(output, selection, Quoting::Csv, 0)?, Vec::new());
     selection.begin("exporting a subgraph");
-    let nodes = members(labels, |label| label == community);
-    for_each_list(graph, nodes, selection.context, |node, neighbours| {
-        for &other in above(node, neighbours).iter().filter(|&&v| labels[v as usize] == community) {
-            named.put(node, b",")?;
-            named.put(other, b",Undirected\n")?;
+    selection.for_each_edge(members(labels, |label| label == community), |[u, v], weight| {
+        if labels[v as usize] != community {
+            return Ok(());
         }
-        selection.reach(node)
+        rest.clear();
+        if let Some(range) = range {
+            write!(rest, ",{}", Decimal(range.value(weight))).expect("a vector takes any text");
+        }
+        rest.extend(b",Undirected\n");
+        named.put(u, b",")?;
+        named.put(v, &rest)
     })?;
     named.finish()
 }
@@ -69,7 +85,8 @@ pub fn threshold_graph(selection: &Selection, output: &mut Output) -> Result<()>
     scratch.commit_spill(spill, writer)?;
 
     let (mut reader, mut rest) = (scratch.open_spill(spill)?, Vec::new());
-    let mut named = edge_table(selection, output, "Weight,Type")?;
+    start_edge_table(selection, output, "Weight,Type")?;
+    let mut named = NamedOutput::new(output, selection, Quoting::Csv, 0)?;
     context.progress().begin("exporting the threshold graph", "pairs", 0, Some(count));
     for done in 0..count {
         let [u, v] = reader.get()?;
@@ -102,19 +119,14 @@ fn for_each_pair(
 }
 
 /// Starts a table with the column names that Gephi looks for in an edge table.
-fn edge_table<'a>(
-    selection: &'a Selection<'a>,
-    output: &'a mut Output,
+pub fn start_edge_table(
+    selection: &Selection,
+    output: &mut Output,
     last_columns: &str,
-) -> Result<NamedOutput<'a>> {
+) -> Result<()> {
     let ends = match selection.source.store.labels()? {
         Some(_) => "Source,SourceLabel,Target,TargetLabel",
         None => "Source,Target",
     };
-    output.put(format!("{ends},{last_columns}\n").as_bytes())?;
-    NamedOutput::new(output, selection, Quoting::Csv, 0)
-}
-
-fn above(node: Node, neighbours: &[Node]) -> &[Node] {
-    &neighbours[neighbours.partition_point(|&neighbour| neighbour < node)..]
+    output.put(format!("{ends},{last_columns}\n").as_bytes())
 }

@@ -1,6 +1,7 @@
 //! Self-contained pages, with no script and nothing to fetch.
 
 pub(super) mod charts;
+mod disagreements;
 mod drawing;
 pub(super) mod markup;
 mod portraits;
@@ -35,7 +36,8 @@ pub fn write_html(
         let names: Vec<_> = portrait.members.iter().map(|member| &names[member][..]).collect();
         drawing::draw(number, portrait, &names)
     });
-    let page = run_page::render(summary, settings, &sizes, drawings.collect());
+    let review = disagreements::render(store, graph, labels, summary.quality.objective(), context)?;
+    let page = run_page::render(summary, settings, &sizes, drawings.collect(), review);
     AtomicFile::holding(path, page.as_bytes())?.commit()
 }
 

@@ -12,7 +12,13 @@ const MESSAGE_LETTERS: usize = 1000;
 const SETTINGS_LETTERS: usize = 20_000;
 
 /// `sizes` fall, as those of canonical labels do.
-pub fn render(summary: &Summary, settings: &str, sizes: &[u32], drawings: Vec<Html>) -> Html {
+pub fn render(
+    summary: &Summary,
+    settings: &str,
+    sizes: &[u32],
+    drawings: Vec<Html>,
+    review: Html,
+) -> Html {
     let memory =
         |stage: &StageSummary| stage.peak_memory_bytes.map(|b| (b as f64, figures::bytes(b)));
     let time = |stage: &StageSummary| Some((stage.seconds, figures::seconds(stage.seconds)));
@@ -32,6 +38,7 @@ pub fn render(summary: &Summary, settings: &str, sizes: &[u32], drawings: Vec<Ht
         } else {
             section("The largest communities", drawings)
         },
+        review,
         section("The job", [card("Settings", settings), input(summary)]),
     ];
     page(&format!("fastfp {} report", summary.version), Html::from_iter(body))

@@ -48,9 +48,7 @@ pub fn parse(
                     };
                     context.progress().set(input.bytes_read());
                     // The reader parses whatever the others have no room for, so no thread is added.
-                    if chunk.is_oversize() {
-                        reader.parse(chunk, alarm);
-                    } else if let Err(TrySendError::Full(chunk)) = sender.try_send(chunk) {
+                    if let Err(TrySendError::Full(chunk)) = sender.try_send(chunk) {
                         reader.parse(chunk, alarm);
                     }
                     if alarm.load(Relaxed) || pause() {

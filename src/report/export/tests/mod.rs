@@ -1,3 +1,5 @@
+mod weighted;
+
 use std::fmt::Write;
 
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -13,8 +15,19 @@ const PAJEK: &str = "*Vertices 5\n1 \"Ann\"\n2 \"=Bo\"\n3 \"Cy, Jr\"\n4 \"Di\"\n
 
 impl StoredGraph {
     fn export(&self, labels: &[u32], what: Export, min_size: u32, memory: u64) -> Result<PathBuf> {
+        self.export_for(Objective::FP, labels, what, min_size, memory)
+    }
+
+    fn export_for(
+        &self,
+        objective: Objective,
+        labels: &[u32],
+        what: Export,
+        min_size: u32,
+        memory: u64,
+    ) -> Result<PathBuf> {
         let (store, graph) = (&self.store, &self.store.graph()?);
-        let source = Source { store, graph, labels, threshold: 3, kept_pairs: None };
+        let source = Source { store, graph, labels, objective, threshold: 3, kept_pairs: None };
         let folder = self.folder.path().join("exports");
         run_stage(memory, |context| Ok(export(&source, &[what], min_size, &folder, context)))
             .map(|mut paths| paths.remove(0))
@@ -121,6 +134,34 @@ fn awkward_ids_read_back_from_the_membership_exports() {
             assert_eq!(read, (labels.clone(), Mismatch::default()), "{what}");
         }
     }
+}
+
+#[test]
+fn gexf_spells_ids_as_they_are_and_leaves_small_communities_out() {
+    let rows = ["@ann,DOM\\bo", "@ann,\"<a&\"\"b>\tc\"", "@ann,z\x01z"];
+    let graph = StoredGraph::new(&format!("source,target\n{}\n", rows.join("\n")));
+    let body = |min_size, memory| {
+        let text = graph.text(&[0, 0, 0, 1], Export::Gexf, min_size, memory);
+        text.split_once("<nodes>\n").unwrap().1.to_owned()
+    };
+    let odd = "&#60;a&#38;&#34;b&#62;&#9;c";
+    let nodes = [odd, "@ann", "DOM\\bo"].map(|id| {
+        let values = r#"<attvalues><attvalue for="community" value="0"/></attvalues>"#;
+        format!("<node id=\"{id}\" label=\"{id}\">{values}</node>\n")
+    });
+    let expected = format!(
+        r#"{}</nodes>
+<edges>
+<edge source="{odd}" target="@ann" id="0"/>
+<edge source="@ann" target="DOM\bo" id="1"/>
+</edges>
+</graph>
+</gexf>
+"#,
+        nodes.concat()
+    );
+    assert_eq!(body(2, AMPLE_MEMORY), expected);
+    assert!(body(1, 0).contains("target=\"z\u{2401}z\""));
 }
 
 #[test]
