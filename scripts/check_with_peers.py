@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Check `fastfp score` against NetworkX, igraph and scikit-learn, and read every export back.
 
+The graph is SNAP's email-Eu-core with its departments, or without DATA a generated one.
 Needs networkx, igraph, scikit-learn, pandas and pyarrow.
 """
 
@@ -9,6 +10,7 @@ import csv
 import itertools
 import json
 import math
+import random
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -24,6 +26,7 @@ from sklearn import metrics
 
 Labels = dict[int, int]
 
+EMAIL = ["email-Eu-core.txt.gz", "email-Eu-core-department-labels.txt"]
 EXPORTS = ["csv", "parquet", "snap", "table", "threshold-graph", "edits", "subgraph-0"]
 AWKWARD_IDS = ["=1+1", "a\tb", "two\nlines", '"quoted"', "Smith, Zoë", "007", "-7", "NA", "#tag"]
 
@@ -57,9 +60,9 @@ class Bench:
         return path
 
 
-def expect(what: str, ours: object, theirs: object) -> None:
+def expect(what: str, ours: object, theirs: object, relative: float = 0) -> None:
     if isinstance(ours, float) and isinstance(theirs, float):
-        same = math.isclose(ours, theirs, rel_tol=0, abs_tol=1e-10)
+        same = math.isclose(ours, theirs, rel_tol=relative, abs_tol=1e-10)
     else:
         same = ours == theirs
     if not same:
@@ -110,6 +113,57 @@ def check_weights(bench: Bench, graph: nx.Graph, partition: Path, labels: Labels
     apart = sum(labels[u] != labels[v] for u, v in nx.non_edges(graph))
     expected = (inside + apart) / (sum(weights.values()) + apart)
     expect("weighted fp, by its formula", found["weighted"]["fp"], expected)
+
+
+def check_objectives(bench: Bench, source: nx.Graph) -> None:
+    """Each side finds a partition, and both must give it the same quality."""
+    graph = igraph.Graph.TupleList(source.edges)
+    names = graph.vs["name"]
+    random.seed(1)  # igraph draws from it too.
+    similarities = [random.random() for _ in graph.es]
+    ratings = [random.randint(-3, 6) for _ in graph.es]
+    for kind, weights, objective, resolution in [
+        ("no weights", None, "potts", 0.05),
+        ("no weights", None, "modularity", 1),
+        ("no weights", None, "modularity", 2.5),
+        ("similarities", similarities, "potts", 0.1),
+        ("similarities", similarities, "modularity", 0.7),
+        ("ratings", ratings, "potts", 0),
+        ("ratings", ratings, "potts", 1.5),
+    ]:
+        what, each = f"{objective} at {resolution}, {kind}", weights or [1] * graph.ecount()
+        rows = [
+            (names[u], names[v], w) for (u, v), w in zip(graph.get_edgelist(), each, strict=True)
+        ]
+        edges = bench.write("objective.csv", [("source", "target", "w"), *rows])
+        flags = ["--objective", objective, "--resolution", str(resolution)]
+        flags += ["--weights", "w"] if weights else []
+        # Long decimals become fixed point, which is promised to within this.
+        relative = 1e-6 if weights is similarities else 1e-12
+
+        function = "CPM" if objective == "potts" else objective
+        theirs = graph.community_leiden(function, weights, resolution=resolution)
+        rows_of_theirs = [("node", "community"), *zip(names, theirs.membership, strict=True)]
+        score = bench.score(edges, bench.write("leiden.csv", rows_of_theirs), *flags)
+        quality = theirs.quality
+        if objective == "potts":
+            # igraph divides by the total weight, and pairs each node with itself too.
+            quality = quality * sum(each) + resolution * graph.vcount() / 2
+        expect(f"{what}: Leiden's quality", score["quality"], quality, relative)
+
+        out = bench.folder / what.replace(" ", "-")
+        bench.run("run", edges, "--out", out, "--start", "singletons", "--effort", "0.1", *flags)
+        summary = json.loads((out / "summary.json").read_text())
+        labels = read_labels(out / "communities.tsv", sep="\t")
+        ours = igraph.VertexClustering(graph, [labels[name] for name in names])
+        if objective == "modularity":
+            quality = graph.modularity(ours, weights, resolution)
+        else:
+            inside = sum(w for w, cut in zip(each, ours.crossing(), strict=True) if not cut)
+            quality = float(inside - resolution * sum(math.comb(size, 2) for size in ours.sizes()))
+            against = sum(max(w - resolution, 0) for w in each) - quality
+            expect(f"{what}: our disagreement", summary["disagreement"], against, relative)
+        expect(f"{what}: our quality", summary["quality"], quality, relative)
 
 
 def check_exports(exports: Path, graph: nx.Graph, labels: Labels) -> None:
@@ -164,37 +218,50 @@ def check_awkward_ids(bench: Bench) -> None:
     expect("awkward ids in communities.tsv", written, escaped)
 
 
-def check_email(bench: Bench, data: Path) -> None:
-    edges = data / "paper/email-Eu-core.txt.gz"
-    departments = data / "paper/email-Eu-core-department-labels.txt"
+def generate(bench: Bench) -> tuple[Path, Path]:
+    """A graph, and its planted communities."""
+    size, edges, truth = 25, bench.folder / "planted.txt", bench.folder / "planted-truth.txt"
+    options = f"planted --communities 24 --size {size} --inside 0.55 --between 0.01".split()
+    edges.write_bytes(subprocess.check_output([bench.program.with_name("fastfp-gen"), *options]))
+    nodes = nx.read_edgelist(edges, nodetype=int)
+    truth.write_text("".join(f"{node} {node // size}\n" for node in nodes))
+    return edges, truth
+
+
+def check_graph(bench: Bench, edges: Path, known: Path) -> None:
     graph = nx.read_edgelist(edges, nodetype=int)
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
-    truth = read_labels(departments, sep=" ", header=None)
-    out = bench.solve(edges, "email")
+    truth = read_labels(known, sep=" ", header=None)
+    out = bench.solve(edges, "job")
     result = out / "communities.tsv"
     labels = read_labels(result, sep="\t")
 
-    check_measures("departments", bench.score(edges, departments), graph, truth)
+    check_measures("truth", bench.score(edges, known), graph, truth)
     check_measures("summary.json", json.loads((out / "summary.json").read_text()), graph, labels)
-    score = bench.score(out / "graph", result, "--truth", departments)
+    score = bench.score(out / "graph", result, "--truth", known)
     check_measures("score", score, graph, labels)
     check_agreement(score["truth"], labels, truth)
 
     cover = [a | b for a, b in itertools.pairwise(groups_of(truth)[:20])]
-    found = bench.score(edges, result, "--truth", bench.write("cover.csv", cover))["truth"]
+    flags: list[str | Path] = ["--truth", bench.write("cover.csv", cover), "--truth-layout=lines"]
+    found = bench.score(edges, result, *flags)["truth"]
     expect("F1 of a cover, by its formula", found["f1"], best_match_f1(groups_of(labels), cover))
     check_weights(bench, graph, result, labels)
+    check_objectives(bench, graph)
     check_exports(out / "exports", graph, labels)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binaries", type=Path, help="the folder that holds fastfp")
-    parser.add_argument("data", type=Path, help="the folder that holds paper/email-Eu-core*")
+    parser.add_argument("data", type=Path, nargs="?", help="the folder that holds paper/email-*")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.binaries.resolve() / "fastfp", Path(folder))
-        check_email(bench, arguments.data)
+        if arguments.data:
+            check_graph(bench, *(arguments.data / "paper" / file for file in EMAIL))
+        else:
+            check_graph(bench, *generate(bench))
         check_awkward_ids(bench)
 
 
