@@ -1,14 +1,23 @@
 //! How few edits could any partition need? At least what a packing of stars forces.
 //!
 //! A star is a centre and k of its neighbours, no two of them adjacent. It forces k - 1 edits among
-//! its own pairs of nodes, so stars that share no pair add up.
+//! its own pairs of nodes, so stars that share no pair add up. The packing takes 12 bytes an edge and
+//! 13 a node, and is valid at every moment: the search only raises its sum.
+//!
+//! | step | file |
+//! |---|---|
+//! | which star each edge is in | `packing` |
+//! | the one move: a centre forms its stars afresh | `regroup`, `conflicts` |
+//! | that move at every centre, on all threads | `iteration` |
+//! | how many iterations, with stars how large | `schedule` |
+//! | a packing that does not fit in memory | `parts` |
 
 mod conflicts;
+mod iteration;
 mod packing;
 mod parts;
 mod regroup;
 mod schedule;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -18,10 +27,10 @@ use crate::context::Context;
 use crate::disk::Writer;
 use crate::error::Result;
 use crate::graph::Graph;
+use iteration::{Batches, Cursor};
 use packing::{Packing, Role};
 use parts::{Allowance, Part};
 use schedule::Schedule;
-use sweep::{Cursor, Sweeper};
 
 #[derive(Default, Serialize, Deserialize)]
 struct State {
@@ -32,13 +41,15 @@ struct State {
     search: Search,
 }
 
-/// How far the current part has come.
+/// How far the current part has come. The names in a checkpoint are those of format 1.
 #[derive(Default, Serialize, Deserialize)]
 struct Search {
-    sweep: u32,
+    #[serde(rename = "sweep")]
+    iteration: u32,
     place: Cursor,
     best: u64,
-    best_sweep: u32,
+    #[serde(rename = "best_sweep")]
+    best_iteration: u32,
 }
 
 impl State {
@@ -79,28 +90,28 @@ fn pack_stars(
     while let Some(part) = state.parts.last().cloned() {
         let roles = saved.take().map(|mut reader| reader.get_array()).transpose()?;
         let mut packing = Packing::load(graph, &part, roles, &allowance, context)?;
-        let mut sweeper = Sweeper::new(&packing, allowance.scratch_bytes(&part));
+        let mut batches = Batches::new(&packing, allowance.scratch_bytes(&part));
         let share = part.edges as f64 / graph.edges() as f64;
-        let schedule = Schedule::new(sweeper.work() as f64 / share, effort);
+        let schedule = Schedule::new(batches.work() as f64 / share, effort);
         let (done, total) = (state.finished_edges, graph.edges());
         let edges_done = |search: &Search| {
-            let sweeps = f64::from(search.sweep) + search.place.share(graph.nodes());
-            done + (part.edges as f64 * sweeps / f64::from(schedule.sweeps())) as u64
+            let iterations = f64::from(search.iteration) + search.place.share(graph.nodes());
+            done + (part.edges as f64 * iterations / f64::from(schedule.iterations())) as u64
         };
         context.progress().begin("packing stars", "edges", edges_done(&state.search), Some(total));
 
         loop {
             let search = &mut state.search;
-            if sweeper.advance(&mut packing, &schedule.rules(search.sweep), &mut search.place) {
+            if batches.advance(&mut packing, &schedule.rules(search.iteration), &mut search.place) {
                 let forced = packing.forced_edits();
-                if forced > search.best || search.sweep == 0 {
-                    (search.best, search.best_sweep) = (forced, search.sweep);
+                if forced > search.best || search.iteration == 0 {
+                    (search.best, search.best_iteration) = (forced, search.iteration);
                     witness(&part, &packing);
                 }
-                search.sweep += 1;
+                search.iteration += 1;
                 context.count("sweeps", 1);
                 if state.finished_bound + search.best >= best_edits
-                    || schedule.is_over(search.sweep, search.best_sweep)
+                    || schedule.is_over(search.iteration, search.best_iteration)
                 {
                     break;
                 }

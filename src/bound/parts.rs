@@ -8,7 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::context::{Context, for_each_task, worker_count};
+use crate::context::{Context, for_each_item, worker_count, workers};
 use crate::error::Result;
 use crate::graph::{Buffer, Graph, Node};
 use crate::memory::{self, MIB};
@@ -101,9 +101,8 @@ pub fn scan<T: Send>(
     /// Reads of this size are as fast as longer ones.
     const ENOUGH_FOR_LISTS: u64 = 32 * MIB;
     let buffer_bytes = 8 * u64::from(graph.max_degree());
-    let workers = worker_count(memory / 2, buffer_bytes);
-    let mut buffers: Vec<Buffer> = (0..workers).map(|_| Buffer::default()).collect();
-    let left = memory.saturating_sub(workers as u64 * buffer_bytes);
+    let mut buffers = workers(worker_count(memory / 2, buffer_bytes), Buffer::default);
+    let left = memory.saturating_sub(buffers.len() as u64 * buffer_bytes);
     let mut lists = graph.lists(context, left.min(ENOUGH_FOR_LISTS))?;
     context.progress().begin("reading edges", "nodes", 0, Some(graph.nodes().into()));
 
@@ -113,19 +112,14 @@ pub fn scan<T: Send>(
             loaded_end = lists.load_from(first)?.end;
         }
         let end = loaded_end.min(first.saturating_add(STEP_NODES));
-        let tasks: Vec<_> = (first..end)
-            .step_by(TASK_NODES as usize)
-            .map(|from| {
-                let to = end.min(from.saturating_add(TASK_NODES));
-                let stretch = out.split_off_mut(..start_of(to) - start_of(from));
-                (from..to, std::sync::Mutex::new(stretch.expect("`out` covers every node")))
-            })
-            .collect();
-        for_each_task(&mut buffers, tasks.len(), |buffer, task| {
-            let (nodes, stretch) = &tasks[task];
-            let mut stretch = stretch.lock().expect("each task is taken once");
+        let tasks = (first..end).step_by(TASK_NODES as usize).map(|from| {
+            let to = end.min(from.saturating_add(TASK_NODES));
+            let stretch = out.split_off_mut(..start_of(to) - start_of(from));
+            (from..to, stretch.expect("`out` covers every node"))
+        });
+        for_each_item(&mut buffers, tasks, |buffer, (nodes, stretch)| {
             let base = start_of(nodes.start);
-            for node in nodes.clone() {
+            for node in nodes {
                 let own = &mut stretch[start_of(node) - base..start_of(node + 1) - base];
                 if !own.is_empty() {
                     fill(node, lists.neighbours(node, buffer), own);

@@ -1,4 +1,4 @@
-//! The search's one move: a centre deals its edges out into stars afresh.
+//! The search's one move: a centre divides its edges into stars afresh.
 //!
 //! This is iterated greedy colouring (Culberson). The leaves are placed old star by old star, each
 //! into the first new star that can take it, so the stars never become more and often become fewer. Edges

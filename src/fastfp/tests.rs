@@ -192,7 +192,7 @@ fn nodes_that_know_only_hubs_match_the_definition() {
 proptest! {
     #![proptest_config(seeded(6))]
 
-    /// Sets of this many nodes are looked up after the weeding.
+    /// Sets of this many nodes are looked up after the counting filter.
     #[test]
     fn spreading_the_nodes_over_millions_changes_nothing(small in SmallGraph::strategy(48), params in any_params()) {
         const NODES: Node = 2_200_000;

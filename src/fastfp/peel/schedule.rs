@@ -231,7 +231,7 @@ impl<'a> Peeler<'a> {
             return Ok(false);
         }
         if self.params.common_neighbours == CommonNeighbours::Threshold {
-            // Expect about as many pairs to be peeled as last time, each scanning one end's paths.
+            // Expect about as many pairs to be peeled as last time, each scanning one end's wedges.
             let ends = pairs.iter().take(self.last_communities).map(|pair| pair.ends()[0]);
             self.hubs.shortlist(&self.lists, &self.state.communities.free, None, ends);
         }

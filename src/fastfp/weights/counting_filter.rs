@@ -1,6 +1,6 @@
-//! Dropping the ends that only one path reaches, which are nearly all of them.
+//! Dropping the ends that only one wedge reaches, which are nearly all of them.
 //!
-//! A small hashed counters does it within the processor's cache. A collision keeps a end that could
+//! A table of hashed counters does it within the processor's cache. A collision keeps an end that could
 //! have gone, and never drops one that must stay.
 
 use super::wedges::Middle;

@@ -1,7 +1,7 @@
 //! The nodes that a centre has a pair with, and those pairs' weights.
 //!
 //! The wedges are listed, filtered, and grouped by their ends. Scratch space does not grow
-//! with the graph: a centre with too many paths is done a range of partners at a time.
+//! with the graph: a centre with too many wedges is done a range of partners at a time.
 
 use std::ops::Range;
 
@@ -62,7 +62,7 @@ fn hash(node: Node, bits: u32) -> usize {
 }
 
 impl Weigher {
-    /// The most that it holds for each path allowed, and for each neighbour of the largest hub.
+    /// The most that it holds for each wedge allowed, and for each neighbour of the largest hub.
     pub const BYTES_PER_WEDGE: u64 = 28;
     pub const BYTES_PER_NEIGHBOUR: u64 = 16;
 
@@ -124,7 +124,11 @@ impl Weigher {
         self.common.extend(0..around.len() as u32);
         Some((
             covers,
-            2 * around.len() as u64 + self.inner_edges.count(lists, buffer, around, &self.common),
+            weight(
+                around.len() as u32,
+                self.inner_edges.count(lists, buffer, around, &self.common),
+                false,
+            ),
         ))
     }
 
@@ -160,7 +164,7 @@ impl Weigher {
         }
     }
 
-    /// Each takes several times the room of a path.
+    /// Each takes several times the room of a wedge.
     fn most_partners(&self) -> usize {
         self.most_wedges / 16 + 4
     }
@@ -195,7 +199,7 @@ impl Weigher {
         self.group(range)
     }
 
-    /// A partner with more common neighbours than there is room for paths.
+    /// A partner with more common neighbours than there is room for wedges.
     fn scan_single(&mut self, lists: &Lists, node: Node, allowed: impl Fn(Node) -> bool) {
         self.seen.clear();
         if allowed(node) {
@@ -208,25 +212,25 @@ impl Weigher {
         }
     }
 
-    /// Counts the paths to each node, and replaces each end by its node's slot.
+    /// Counts the wedges to each node, and replaces each end by its node's slot.
     fn group(&mut self, range: Range<Node>) -> Result<(), f64> {
-        let (most_partners, paths) = (self.most_partners(), self.wedges.ends.len());
+        let (most_partners, wedges) = (self.most_partners(), self.wedges.ends.len());
         let Wedges { ends, around, .. } = &mut self.wedges;
-        // Dense neighbourhoods have many paths to few nodes, so the table starts small and grows.
+        // Dense neighbourhoods have many wedges to few nodes, so the table starts small and grows.
         let mut bits = (ends.len() * 4).clamp(16, 2048).next_power_of_two().ilog2();
         self.table.clear();
         self.table.resize(1 << bits, 0);
-        for (done, far_end) in ends.iter_mut().enumerate() {
-            let (node, at) = (*far_end, probe(&self.table, bits, *far_end));
+        for (done, end) in ends.iter_mut().enumerate() {
+            let (node, at) = (*end, probe(&self.table, bits, *end));
             if let Some(slot) = (self.table[at] as u32).checked_sub(1) {
                 self.seen[slot as usize].common += 1;
-                *far_end = slot;
+                *end = slot;
                 continue;
             }
             if self.seen.len() == most_partners {
-                return Err(done as f64 / paths as f64);
+                return Err(done as f64 / wedges as f64);
             }
-            *far_end = self.seen.len() as u32;
+            *end = self.seen.len() as u32;
             self.seen.push(Partner { node, common: 1, adjacent: false, end: 0 });
             self.table[at] = u64::from(node) << 32 | self.seen.len() as u64;
             if self.seen.len() * 2 > self.table.len() {

@@ -95,7 +95,7 @@ pub struct Wedges {
     pub centre: Node,
     /// The centre's neighbours, without those that have no other.
     pub around: Vec<Node>,
-    /// A end appears once for each path to it.
+    /// An end appears once for each wedge to it.
     pub ends: Vec<Node>,
     pub middles: Vec<Middle>,
     /// How many ends the last `collect` listed.
@@ -105,7 +105,7 @@ pub struct Wedges {
     pub work: u64,
     probes: Vec<Node>,
     longest: usize,
-    paths: u64,
+    wedges: u64,
 }
 
 impl Wedges {
@@ -113,7 +113,7 @@ impl Wedges {
         let (graph, mut longest_degree) = (lists.graph(), 0);
         self.around.clear();
         self.around.reserve_exact(graph.degree(centre) as usize);
-        (self.centre, self.paths) = (centre, 0);
+        (self.centre, self.wedges) = (centre, 0);
         lists.visit_neighbours(centre, &mut self.buffer, |piece| {
             piece.iter().for_each(|&node| lists.prefetch_place(node));
             for &node in piece {
@@ -123,16 +123,16 @@ impl Wedges {
                 }
                 if degree > 1 {
                     self.around.push(node);
-                    self.paths += u64::from(degree);
+                    self.wedges += u64::from(degree);
                 }
             }
         });
     }
 
-    /// Lists the paths that end `among`, or are unchecked, and in `range`. If there are more than
+    /// Lists the wedges that end `among`, or are unchecked, and in `range`. If there are more than
     /// `most`, it returns the share of the lists that it got through instead.
     ///
-    /// A end that is reached only through the longest list may be left out unless it is a
+    /// An end that is reached only through the longest list may be left out unless it is a
     /// neighbour: with one common neighbour and no edge, a pair weighs less than any threshold.
     pub fn collect(
         &mut self,
@@ -143,7 +143,7 @@ impl Wedges {
     ) -> Result<(), f64> {
         self.ends.clear();
         self.middles.clear();
-        let mut paths_seen = 0;
+        let mut wedges_seen = 0;
         let longest = self.longest;
         let others = (0..self.around.len()).filter(|&position| position != longest);
         let order = others.chain((longest < self.around.len()).then_some(longest));
@@ -155,9 +155,9 @@ impl Wedges {
             }
             let (middle, start) = (self.around[position], self.ends.len());
             let degree = lists.graph().degree(middle);
-            paths_seen += u64::from(degree);
+            wedges_seen += u64::from(degree);
             if !self.follow(lists, middle, position == longest, among, range.clone(), most) {
-                return Err(paths_seen as f64 / self.paths as f64);
+                return Err(wedges_seen as f64 / self.wedges as f64);
             }
             if self.ends.len() > start {
                 self.middles

@@ -1,4 +1,4 @@
-//! Regroups every centre once, a batch at a time: in parallel, then committing in order.
+//! One iteration regroups every centre once, a batch at a time: in parallel, then committing in order.
 //!
 //! Batches depend on the graph alone. Their centres are far apart in node order, so two of them
 //! seldom claim the same pair; when they do, the later one goes without that leaf.
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::packing::{Packing, Role};
 use super::regroup::{Change, Regrouper, Slice, leaf_work};
 use super::schedule::Rules;
-use crate::context::{for_each_task, worker_count};
+use crate::context::{Workers, for_each_task, worker_count, workers};
 use crate::graph::Node;
 use crate::memory::{self, prefetch};
 
@@ -26,7 +26,7 @@ const LEAST_WORK: u64 = 64;
 /// Below this, waking the threads costs more than they save.
 const PARALLEL_WORK: u64 = 1 << 13;
 
-/// The centres are swept lane by lane. A lane is the nodes with one remainder by the stride.
+/// The centres are taken lane by lane. A lane is the nodes with one remainder by the stride.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Cursor {
     lane: u32,
@@ -34,7 +34,7 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    /// How much of the sweep is done.
+    /// How much of the iteration is done.
     pub fn share(&self, nodes: u32) -> f64 {
         f64::from(self.lane) / f64::from(stride(nodes))
     }
@@ -44,15 +44,15 @@ fn stride(nodes: u32) -> u32 {
     ((nodes / 4096) | 1).max(251).min(nodes)
 }
 
-pub struct Sweeper {
+pub struct Batches {
     /// By centre: the most that regrouping it can take, or 0 if it can have no star.
     work: Vec<u32>,
     most_work: u64,
-    workers: Vec<Regrouper>,
+    workers: Workers<Regrouper>,
     claims: Claims,
 }
 
-impl Sweeper {
+impl Batches {
     pub fn new(packing: &Packing, memory: u64) -> Self {
         let work_of = |centre| {
             let highest_degree = Rules::degree_limit(packing.degree(centre));
@@ -64,21 +64,20 @@ impl Sweeper {
                 });
             if count < 2 { 0 } else { work.try_into().unwrap_or(u32::MAX) }
         };
-        let workers = worker_count(memory / 8, KEPT_WORK * WORK_BYTES);
         Self {
             work: (0..packing.nodes()).into_par_iter().map(work_of).collect(),
             most_work: (memory / 8 * 7 / WORK_BYTES).clamp(LEAST_WORK, u64::from(u32::MAX / 2)),
-            workers: (0..workers).map(|_| Regrouper::default()).collect(),
+            workers: workers(worker_count(memory / 8, KEPT_WORK * WORK_BYTES), Regrouper::default),
             claims: Claims::new(packing.nodes()),
         }
     }
 
-    /// The work of one sweep.
+    /// The work of one iteration.
     pub fn work(&self) -> u64 {
         self.work.iter().map(|&work| u64::from(work)).sum()
     }
 
-    /// Regroups some batches. Returns whether that ended the sweep, with `place` at its start again.
+    /// Regroups some batches. Returns whether that ended the iteration, with `place` at its start again.
     pub fn advance(&mut self, packing: &mut Packing, rules: &Rules, place: &mut Cursor) -> bool {
         let (mut batch, mut done) = (Vec::new(), 0);
         while done < self.most_work.min(BATCH_WORK) {
@@ -126,7 +125,7 @@ impl Sweeper {
                 let count = if work > self.most_work { 2 * work / self.most_work } else { 1 };
                 let slice = Slice { count: count as u32, most_work: self.most_work };
                 let mut passing = Regrouper::default();
-                let regrouper = if work > KEPT_WORK { &mut passing } else { &mut *worker };
+                let regrouper = if work > KEPT_WORK { &mut passing } else { &mut **worker };
                 regrouper.regroup(packing, centre, slice, rules, &mut changes);
             }
             proposals[task].get_or_init(|| changes);
