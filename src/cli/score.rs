@@ -32,7 +32,7 @@ pub struct Score {
     /// The partition file's layout, where it cannot be detected
     #[arg(long)]
     layout: Option<FileLayout>,
-    /// Known communities to compare with, by NMI, ARI and best-match F1; they may overlap
+    /// Known communities to compare with, by NMI, ARI, pair F1 and best-match F1; they may overlap
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
     /// The truth file's layout, where it cannot be detected

@@ -1,5 +1,6 @@
 //! How close a partition is to known communities, which are taken one at a time.
 
+use rayon::slice::ParallelSliceMut;
 use serde::Serialize;
 
 use super::labels::sizes;
@@ -23,13 +24,52 @@ pub struct Agreement {
     pub f1_truth: f64,
     /// The same over the partition's communities, of those that the truth says anything about.
     pub f1_partition: f64,
+    /// Of the pairs of covered nodes that the partition puts together, the share that the truth does
+    /// too. Like the next two, it is `None` if the truth overlaps or if there are no such pairs.
+    pub pair_precision: Option<f64>,
+    /// Of the pairs that the truth puts together, the share that the partition does too.
+    pub pair_recall: Option<f64>,
+    pub pair_f1: Option<f64>,
 }
 
-/// It holds 12 bytes a community of the partition.
+/// How alike two partitions of the same nodes are. Both are 1 for equal ones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Likeness {
+    pub nmi: f64,
+    pub ari: f64,
+}
+
+impl Likeness {
+    /// It holds 8 bytes a node besides the labels.
+    pub fn of(first: &[u32], second: &[u32]) -> Self {
+        let [a, b] = [first, second].map(|labels| Sums::of(&sizes(labels)));
+        let mut both: Vec<_> =
+            first.iter().zip(second).map(|(&a, &b)| u64::from(a) << 32 | u64::from(b)).collect();
+        both.par_sort_unstable();
+        let mut shared = Sums::default();
+        both.chunk_by(|a, b| a == b).for_each(|same| shared.add(same.len()));
+        Self::from_sums(&a, &b, &shared)
+    }
+
+    fn from_sums(a: &Sums, b: &Sums, shared: &Sums) -> Self {
+        // For equal partitions the formulas may give 0/0.
+        if shared.sets == a.sets && shared.sets == b.sets {
+            return Self { nmi: 1.0, ari: 1.0 };
+        }
+        Self {
+            nmi: normalised_mutual_information(a, b, shared),
+            ari: adjusted_rand_index(a, b, shared),
+        }
+    }
+}
+
+/// It holds 16 bytes a community of the partition.
 pub struct Comparison<'a> {
     labels: &'a [u32],
     sizes: Vec<u32>,
     best_f1: Vec<f64>,
+    /// Each one's members that the truth has, if it has none twice.
+    covered: Vec<u32>,
     truth: Sums,
     /// Over the intersections of a community from each side.
     shared: Sums,
@@ -46,6 +86,12 @@ struct Sums {
 }
 
 impl Sums {
+    fn of(sizes: &[u32]) -> Self {
+        let mut sums = Self::default();
+        sizes.iter().filter(|&&size| size > 0).for_each(|&size| sums.add(size as usize));
+        sums
+    }
+
     fn add(&mut self, size: usize) {
         self.sets += 1;
         self.members += size as u64;
@@ -64,6 +110,7 @@ impl<'a> Comparison<'a> {
         let best_f1 = vec![0.0; sizes.len()];
         Self {
             labels,
+            covered: vec![0; sizes.len()],
             sizes,
             best_f1,
             truth: Sums::default(),
@@ -83,6 +130,7 @@ impl<'a> Comparison<'a> {
                 2.0 * shared.len() as f64 / (members.len() + self.sizes[label] as usize) as f64;
             best = best.max(f1);
             self.best_f1[label] = self.best_f1[label].max(f1);
+            self.covered[label] = self.covered[label].saturating_add(shared.len() as u32);
             self.shared.add(shared.len());
         }
         self.truth.add(members.len());
@@ -92,14 +140,13 @@ impl<'a> Comparison<'a> {
     /// At least one community was added, and together they have `covered_nodes` distinct members.
     pub fn finish(self, covered_nodes: u64) -> Agreement {
         let Self { truth, shared, .. } = &self;
-        let mut found = Sums::default();
-        self.sizes.iter().filter(|&&size| size > 0).for_each(|&size| found.add(size as usize));
+        let found = Sums::of(&self.sizes);
         let overlapping = truth.members > covered_nodes;
         let is_partition = !overlapping && covered_nodes == found.members;
-        // Equal partitions score 1, also where the formulas give 0/0.
-        let equal = shared.sets == truth.sets && shared.sets == found.sets;
-        let score = |formula: fn(&Sums, &Sums, &Sums) -> f64| {
-            is_partition.then(|| if equal { 1.0 } else { formula(&found, truth, shared) })
+        let likeness = is_partition.then(|| Likeness::from_sums(&found, truth, shared));
+        let found_pairs = Sums::of(&self.covered).pairs;
+        let share = |part: u128, whole: u128| {
+            (!overlapping && whole > 0).then(|| part as f64 / whole as f64)
         };
         let matched = self.best_f1.iter().filter(|&&f1| f1 > 0.0).count();
         let f1_partition = self.best_f1.iter().sum::<f64>() / matched as f64;
@@ -108,11 +155,14 @@ impl<'a> Comparison<'a> {
             communities: truth.sets,
             covered_nodes,
             overlapping,
-            nmi: score(normalised_mutual_information),
-            ari: score(adjusted_rand_index),
+            nmi: likeness.map(|both| both.nmi),
+            ari: likeness.map(|both| both.ari),
             f1: (f1_truth + f1_partition) / 2.0,
             f1_truth,
             f1_partition,
+            pair_precision: share(shared.pairs, found_pairs),
+            pair_recall: share(shared.pairs, truth.pairs),
+            pair_f1: share(2 * shared.pairs, found_pairs + truth.pairs),
         }
     }
 }
@@ -147,7 +197,7 @@ mod tests {
         #![proptest_config(seeded(100))]
 
         #[test]
-        fn nmi_and_ari_match_their_definitions(both in prop::collection::vec((0..4u32, 0..5u32), 20..60)) {
+        fn nmi_ari_and_pair_f1_match_their_definitions(both in prop::collection::vec((0..4u32, 0..5u32), 20..60)) {
             let n = both.len() as f64;
             let share = |test: &dyn Fn(&(u32, u32)) -> bool| both.iter().filter(|x| test(x)).count() as f64 / n;
             let (mut information, mut entropies) = (0.0, 0.0);
@@ -171,6 +221,11 @@ mod tests {
             let found = compare(&labels, &Vec::from_iter(groups.iter().map(Vec::as_slice)));
             prop_assert!((found.nmi.unwrap() - 2.0 * information / entropies).abs() < 1e-9);
             prop_assert!((found.ari.unwrap() - ari).abs() < 1e-9);
+            prop_assert_eq!(found.pair_precision, Some(each / (each + first)));
+            prop_assert_eq!(found.pair_recall, Some(each / (each + second)));
+            prop_assert_eq!(found.pair_f1, Some(2.0 * each / (2.0 * each + first + second)));
+            let direct = Likeness::of(&labels, &truth);
+            prop_assert!((direct.nmi - found.nmi.unwrap()).abs() < 1e-9 && (direct.ari - ari).abs() < 1e-9);
         }
     }
 
@@ -190,5 +245,14 @@ mod tests {
         assert_eq!(found.f1_truth, (4.0 / 5.0 + 4.0 / 6.0) / 2.0);
         assert_eq!(found.f1_partition, (4.0 / 5.0 + 2.0 / 5.0) / 2.0);
         assert_eq!(compare(&[0, 0, 1], &[&[0, 1]]).nmi, None);
+        assert_eq!(found.pair_f1, None);
+    }
+
+    #[test]
+    fn pairs_are_counted_among_the_nodes_that_the_truth_covers() {
+        let pairs = |found: Agreement| [found.pair_precision, found.pair_recall, found.pair_f1];
+        let partial = compare(&[0, 0, 0, 0, 1], &[&[0, 1], &[2, 4]]);
+        assert_eq!(pairs(partial), [1.0 / 3.0, 0.5, 0.4].map(Some));
+        assert_eq!(pairs(compare(&[0, 1], &[&[0, 1]])), [None, Some(0.0), Some(0.0)]);
     }
 }

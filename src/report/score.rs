@@ -49,6 +49,11 @@ impl Scorecard {
             if agreement.nmi.is_some() {
                 rows.extend([lone("NMI", agreement.nmi), lone("ARI", agreement.ari)]);
             }
+            if !agreement.overlapping {
+                rows.push(lone("pair precision", agreement.pair_precision));
+                rows.push(lone("pair recall", agreement.pair_recall));
+                rows.push(lone("pair F1", agreement.pair_f1));
+            }
             rows.push(lone("best-match F1", Some(agreement.f1)));
             remarks.push(format!(
                 "The truth has {}, covering {} of the nodes{}{}.",
