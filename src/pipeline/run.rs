@@ -170,8 +170,8 @@ fn write_outputs(
             Err(error) if error.kind() == ErrorKind::Input => Some(error),
             exported => exported.map(|_| None)?,
         };
-        let (path, text) = (folder.path(REPORT), folder.settings());
-        report::write_html(&path, &summary(), text, store, graph, &labels, &context)
+        let about = report::About { inputs: &settings.inputs, settings: folder.settings() };
+        report::write_html(&folder.path(REPORT), &summary(), about, store, graph, &labels, &context)
             .map(|()| refusal)
     };
     let write_communities = || partition::write(&folder.path(COMMUNITIES), store, &labels);

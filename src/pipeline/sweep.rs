@@ -45,7 +45,8 @@ pub fn sweep(settings: &Settings, stop: &Stop) -> Result<Vec<SweepRow>> {
         }
         let origin = prepared.origin(fingerprint::of_value(&all_records), &all_stages);
         folder.publish(origin, &[TABLE, PLOTS], runner.engine.log(), runner.results, |folder| {
-            report::write_sweep(&folder.path(TABLE), &folder.path(PLOTS), &rows)
+            let about = report::About { inputs: &settings.inputs, settings: folder.settings() };
+            report::write_sweep(&folder.path(TABLE), &folder.path(PLOTS), about, &rows)
         })?;
         Ok(rows)
     })

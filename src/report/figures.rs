@@ -20,19 +20,33 @@ pub fn counted(value: u64, one: &str, many: &str) -> String {
     format!("{} {}", count(value), if value == 1 { one } else { many })
 }
 
+/// With a comma between thousands, and so many decimals.
+pub fn grouped(value: f64, decimals: usize) -> String {
+    let text = format!("{:.decimals$}", value.abs());
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    let is_negative = value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit));
+    let whole = whole.parse().map_or_else(|_| whole.to_owned(), count);
+    format!("{}{whole}{fraction}", if is_negative { "-" } else { "" })
+}
+
 /// Any number, to eight significant digits or to the unit, without trailing zeros.
 pub fn amount(value: f64) -> String {
+    significant(value, 8)
+}
+
+/// The same to four digits.
+pub fn rounded(value: f64) -> String {
+    significant(value, 4)
+}
+
+fn significant(value: f64, digits: u8) -> String {
     if value != 0.0 && !(1e-6..1e18).contains(&value.abs()) {
         return format!("{value:.4e}");
     }
-    let decimals = (7.0 - value.abs().log10().floor()).clamp(0.0, 13.0) as usize;
-    let text = format!("{:.decimals$}", value.abs());
-    let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-    let (whole, fraction) =
-        (whole.parse().map_or_else(|_| whole.to_owned(), count), fraction.trim_end_matches('0'));
-    let [sign, point] = [(value < 0.0, "-"), (!fraction.is_empty(), ".")]
-        .map(|(is, mark)| if is { mark } else { "" });
-    format!("{sign}{whole}{point}{fraction}")
+    match (f64::from(digits - 1) - value.abs().log10().floor()).clamp(0.0, 13.0) as usize {
+        0 => grouped(value, 0),
+        decimals => grouped(value, decimals).trim_end_matches('0').trim_end_matches('.').to_owned(),
+    }
 }
 
 pub fn quality(model: Model, value: Option<f64>) -> String {

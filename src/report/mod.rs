@@ -12,7 +12,7 @@ pub mod verdict;
 mod walk;
 
 pub use export::{Export, Source, check_exports, export};
-pub use html::write_html;
+pub use html::{About, write_html};
 pub use score::{Scorecard, Truth};
 pub use summary::{StageSummary, Summary, read_summary, write_summary};
 pub use sweep::{SweepRow, sweep_table, write_sweep};

@@ -43,6 +43,10 @@ pub fn census(measures: &Measures) -> String {
     }
 }
 
+pub fn is_worse_than_alone(quality: &Quality) -> bool {
+    quality.of_singletons().is_some_and(|alone| quality.value < Some(alone))
+}
+
 /// How good the partition is by its own objective.
 pub fn judgement(measures: &Measures, quality: &Quality) -> String {
     if is_fp(measures, quality) {
@@ -50,7 +54,9 @@ pub fn judgement(measures: &Measures, quality: &Quality) -> String {
     }
     let share = |share: f64| percent((share * 1e9).round() as u64, 1_000_000_000);
     match (quality.model, quality.value, quality.disagreement) {
-        (Model::Potts, Some(..0.0), _) => format!("Worse than {ALONE}, which has a quality of 0."),
+        _ if is_worse_than_alone(quality) => {
+            format!("Worse than {ALONE}, which has a quality of 0.")
+        }
         (Model::Potts, _, _) if measures.groups() == 0 => format!("The same as {ALONE}."),
         (Model::Potts, Some(value), Some(left)) if measures.weights.is_some() => format!(
             "The disagreement is {}, against {} for {ALONE}.",

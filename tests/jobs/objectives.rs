@@ -51,7 +51,7 @@ fn the_table_the_status_the_summary_and_a_score_agree() {
 fn a_run_at_another_resolution_is_not_held_against_fp() {
     let sandbox = Sandbox::new();
     let ran = sandbox.succeed("fastfp run karate.txt --out job --resolution 0.05 --bound");
-    for text in [ran.stdout] {
+    for text in [ran.stdout, sandbox.read("job/report.html")] {
         assert!(text.contains("The bound is about fp alone"), "{text}");
         assert!(!text.contains("Worse than") && !text.contains("from optimal"), "{text}");
     }

@@ -1,101 +1,119 @@
-//! Bars and curves. Bars are table rows, so that their text keeps its size on a phone.
+//! Line charts. Their axes take round values, and only as many labels as have room.
 
-use super::markup::{Html, Text, html};
+use super::markup::{Html, Text, colour, html};
+use crate::report::figures::grouped;
 
-pub struct Bar {
-    pub name: String,
-    pub length: f64,
-    /// A class of the style sheet, or empty.
-    pub style: &'static str,
-    pub figures: Vec<String>,
+const LETTER_WIDTH: f64 = 7.0;
+
+#[derive(Clone, Copy)]
+pub enum Scale {
+    /// With the finest step that makes sense.
+    Linear(f64),
+    /// For values that are not negative. Zero lies a power of ten below the others.
+    Logarithmic,
 }
 
-/// `head` names the first column and the figures. Bars past `longest` fade out there.
-pub fn bars(head: &[&str], bars: &[Bar], longest: f64) -> Html {
-    let full = bars.iter().map(|bar| bar.length).fold(f64::MIN_POSITIVE, f64::max).min(longest);
-    let head = head.iter().enumerate().map(|(at, name)| {
-        html!("<th colspan=\"{}\">{}</th>", if at == 0 { 2usize } else { 1 }, Text(name))
-    });
-    let rows = bars.iter().map(|bar| {
-        html!(
-            "<tr><td>{}</td><td class=\"track\"><i class=\"{}{}\" style=\"width:{:.1}%\"></i></td>{}</tr>\n",
-            Text(&bar.name),
-            Text(bar.style),
-            Text(if bar.length > full { " cut" } else { "" }),
-            100.0 * (bar.length / full.max(f64::MIN_POSITIVE)).min(1.0),
-            Html::from_iter(bar.figures.iter().map(|cell| html!("<td>{}</td>", Text(cell)))),
-        )
-    });
-    html!(
-        "<table class=\"bars\"><tr>{}</tr>\n{}</table>\n",
-        Html::from_iter(head),
-        Html::from_iter(rows)
-    )
-}
-
-/// Round values that enclose some data.
+/// Round values that enclose some data. On a logarithmic scale the fields are exponents.
 struct Axis {
     low: f64,
     step: f64,
     steps: usize,
+    logarithmic: bool,
+    from_zero: bool,
 }
 
 impl Axis {
-    fn enclosing(values: impl Iterator<Item = f64> + Clone, least_step: f64) -> Self {
-        let least = values.clone().fold(f64::INFINITY, f64::min);
-        let most = values.fold(least, f64::max);
-        let rough = ((most - least) / 5.0).max(least_step);
+    fn enclosing(values: &[f64], scale: Scale) -> Self {
+        let from_zero = values.contains(&0.0);
+        let (mut places, least_step, logarithmic) = match scale {
+            Scale::Linear(least_step) => (values.to_vec(), least_step, false),
+            Scale::Logarithmic => (
+                values.iter().filter(|&&value| value > 0.0).map(|value| value.log10()).collect(),
+                1.0,
+                true,
+            ),
+        };
+        places.sort_by(f64::total_cmp);
+        let [mut least, most] =
+            [places.first(), places.last()].map(|end| end.copied().unwrap_or(0.0));
+        least -= f64::from(logarithmic && from_zero);
+        // Steps finer than the values' own precision would all get one label.
+        let rough = ((most - least) / 5.0).max(least_step).max(most.abs().max(least.abs()) * 1e-10);
         let power = 10f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0].map(|digit| digit * power).into_iter().find(|&s| s >= rough);
         let step = step.unwrap_or(10.0 * power);
-        let low = (least / step).floor() * step;
-        Self { low, step, steps: (((most - low) / step).ceil() as usize).max(1) }
+        let low = (least / step + 1e-9).floor() * step;
+        let steps = (((most - low) / step - 1e-9).ceil() as usize).max(1);
+        Self { low, step, steps, logarithmic, from_zero }
     }
 
     /// From 0 at the low end to 1 at the high end.
     fn share(&self, value: f64) -> f64 {
-        (value - self.low) / (self.step * self.steps as f64)
+        let place = if self.logarithmic { value.log10().max(self.low) } else { value };
+        (place - self.low) / (self.step * self.steps as f64)
     }
 
-    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
-        (0..=self.steps).map(|at| self.low + at as f64 * self.step).map(|value| {
-            let label = if self.step >= 1.0 {
-                crate::report::figures::count(value.round() as u64)
-            } else {
-                format!("{value:.*}", (-self.step.log10() - 1e-9).ceil() as usize)
-            };
-            (value, label)
-        })
+    /// Each with its share.
+    fn ticks(&self) -> Vec<(f64, String)> {
+        let decimals = |unit: f64| (-unit.log10() - 1e-9).ceil().max(0.0) as usize;
+        let label = |at: usize| match self.low + at as f64 * self.step {
+            place if !self.logarithmic => grouped(place, decimals(self.step)),
+            _ if at == 0 && self.from_zero => "0".to_owned(),
+            place @ -4.5..6.5 => grouped(10f64.powf(place), decimals(10f64.powf(place))),
+            place => format!("1e{place:.0}"),
+        };
+        (0..=self.steps).map(|at| (at as f64 / self.steps as f64, label(at))).collect()
     }
 }
 
-pub struct Curve<'a> {
+pub struct Series<'a> {
+    /// For the legend, which a chart of one series does not have.
+    pub name: &'a str,
+    /// By rising x.
+    pub points: Vec<(f64, f64)>,
+}
+
+pub struct Chart<'a> {
     /// Says what the picture shows, for those who cannot see it.
     pub description: &'a str,
     pub x_name: &'a str,
-    /// At least one, by rising x.
-    pub points: &'a [(f64, f64)],
-    /// The finest steps that make sense on the two axes.
-    pub least_steps: (f64, f64),
-    /// Named horizontal lines.
-    pub levels: &'a [(&'a str, f64)],
+    pub scales: [Scale; 2],
+    pub series: Vec<Series<'a>>,
+    /// A named horizontal line.
+    pub level: Option<(&'a str, f64)>,
+    /// An x to point out.
+    pub marked: Option<f64>,
 }
 
-impl Curve<'_> {
+impl<'a> Chart<'a> {
+    pub fn new(description: &'a str, x_name: &'a str, scales: [Scale; 2]) -> Self {
+        Self { description, x_name, scales, series: Vec::new(), level: None, marked: None }
+    }
+
+    pub fn with(mut self, name: &'a str, points: Vec<(f64, f64)>) -> Self {
+        self.series.extend((!points.is_empty()).then_some(Series { name, points }));
+        self
+    }
+
     pub fn draw(&self) -> Html {
-        const RIGHT: f64 = 400.0;
-        const TOP: f64 = 18.0;
-        const BOTTOM: f64 = 200.0;
+        const RIGHT: f64 = 396.0;
+        const TOP: f64 = 12.0;
+        const BOTTOM: f64 = 190.0;
         const MOST_DOTS: usize = 24;
-        let across = Axis::enclosing(self.points.iter().map(|point| point.0), self.least_steps.0);
-        let heights = self.points.iter().map(|point| point.1);
-        let up =
-            Axis::enclosing(heights.chain(self.levels.iter().map(|l| l.1)), self.least_steps.1);
-        let left = 12.0 + 7.0 * up.ticks().map(|tick| tick.1.len()).max().unwrap_or(0) as f64;
-        let x = |value| left + across.share(value) * (RIGHT - left);
-        let y = |value| BOTTOM - up.share(value) * (BOTTOM - TOP);
-        let rule = |class, value| {
-            html!("<path class=\"{}\" d=\"M{} {:.1}H{}\"/>", Text(class), left, y(value), RIGHT)
+        let all = || self.series.iter().flat_map(|series| &series.points);
+        let across =
+            Axis::enclosing(&Vec::from_iter(all().map(|p| p.0).chain(self.marked)), self.scales[0]);
+        let heights = all().map(|point| point.1).chain(self.level.map(|level| level.1));
+        let up = Axis::enclosing(&Vec::from_iter(heights), self.scales[1]);
+        let width = |axis: &Axis| {
+            12.0 + LETTER_WIDTH
+                * axis.ticks().iter().map(|tick| tick.1.len()).max().unwrap_or(0) as f64
+        };
+        let left = width(&up);
+        let x = |share: f64| left + share * (RIGHT - left);
+        let y = |share: f64| BOTTOM - share * (BOTTOM - TOP);
+        let rule = |class, share| {
+            html!("<path class=\"{}\" d=\"M{} {:.1}H{}\"/>", Text(class), left, y(share), RIGHT)
         };
         let label = |x: f64, y: f64, anchor, text: &str| {
             html!(
@@ -107,24 +125,53 @@ impl Curve<'_> {
             )
         };
 
-        let mut parts = vec![label((left + RIGHT) / 2.0, BOTTOM + 35.0, "middle", self.x_name)];
-        for (value, text) in up.ticks() {
-            parts.extend([rule("grid", value), label(left - 6.0, y(value) + 4.0, "end", &text)]);
+        let mut parts = vec![label(x(0.5), BOTTOM + 36.0, "middle", self.x_name)];
+        parts.extend(self.marked.map(|value| {
+            html!(
+                "<path class=\"marked\" d=\"M{:.1} {}V{}\"/>",
+                x(across.share(value)),
+                TOP,
+                BOTTOM
+            )
+        }));
+        for (share, text) in up.ticks() {
+            parts.extend([rule("grid", share), label(left - 8.0, y(share) + 4.0, "end", &text)]);
         }
-        parts.extend(across.ticks().map(|(at, text)| label(x(at), BOTTOM + 18.0, "middle", &text)));
-        for &(name, value) in self.levels {
-            parts.extend([rule("level", value), label(left + 4.0, y(value) - 5.0, "start", name)]);
+        let every = (width(&across) * across.steps as f64 / (RIGHT - left)).ceil() as usize;
+        let ticks = across.ticks().into_iter().step_by(every.max(1));
+        parts.extend(ticks.map(|(share, text)| label(x(share), BOTTOM + 19.0, "middle", &text)));
+        if let Some((name, value)) = self.level {
+            let share = up.share(value);
+            parts.extend([rule("level", share), label(RIGHT, y(share) - 5.0, "end", name)]);
         }
-        let places = || self.points.iter().map(|point| (x(point.0), y(point.1)));
-        let line: Html = places().map(|(x, y)| html!("{:.1},{:.1} ", x, y)).collect();
-        parts.push(html!("<polyline class=\"curve\" points=\"{}\"/>\n", line));
-        let undotted = if self.points.len() > MOST_DOTS { self.points.len() - 1 } else { 0 };
-        let dots = places().skip(undotted);
-        parts.extend(dots.map(|(x, y)| html!("<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"4\"/>", x, y)));
+        let mut legend = Vec::new();
+        for (number, Series { name, points }) in self.series.iter().enumerate() {
+            let places = || points.iter().map(|p| (x(across.share(p.0)), y(up.share(p.1))));
+            let dots = places().skip(if points.len() > MOST_DOTS { points.len() - 1 } else { 0 });
+            parts.push(html!(
+                "<g class=\"series {}\"><polyline points=\"{}\"/>{}</g>\n",
+                Text(colour(number)),
+                Html::from_iter(places().map(|(x, y)| html!("{:.1},{:.1} ", x, y))),
+                Html::from_iter(dots.map(|(x, y)| html!(
+                    "<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"3.5\"/>",
+                    x,
+                    y
+                ))),
+            ));
+            legend.push(html!(
+                "<span class=\"key {}\">{}</span> ",
+                Text(colour(number)),
+                Text(name)
+            ));
+        }
         html!(
-            "<svg viewBox=\"0 0 420 240\" role=\"img\" aria-label=\"{}\">\n{}</svg>\n",
+            "<svg class=\"chart\" viewBox=\"0 0 420 232\" role=\"img\" aria-label=\"{}\">\n{}</svg>\n{}",
             Text(self.description),
-            Html::from_iter(parts)
+            Html::from_iter(parts),
+            match legend.len() {
+                0 | 1 => Html::default(),
+                _ => html!("<p class=\"legend\">{}</p>\n", Html::from_iter(legend)),
+            }
         )
     }
 }
@@ -133,17 +180,29 @@ impl Curve<'_> {
 mod tests {
     use super::*;
 
+    fn ticks(values: &[f64], scale: Scale) -> String {
+        let ticks = Axis::enclosing(values, scale).ticks();
+        ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
+    }
+
     #[test]
     fn ticks_are_round_and_enclose_the_data() {
-        let ticks = |values: &[f64], least_step| {
-            let axis = Axis::enclosing(values.iter().copied(), least_step);
-            axis.ticks().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
-        };
         assert_eq!(
-            ticks(&[607_543.0, 615_183.0], 1.0),
+            ticks(&[607_543.0, 615_183.0], Scale::Linear(1.0)),
             "606,000 608,000 610,000 612,000 614,000 616,000"
         );
-        assert_eq!(ticks(&[0.02, 0.41], 0.001), "0.0 0.1 0.2 0.3 0.4 0.5");
-        assert_eq!(ticks(&[50.0], 1.0), "50 51");
+        assert_eq!(ticks(&[0.02, 0.41], Scale::Linear(0.001)), "0.0 0.1 0.2 0.3 0.4 0.5");
+        assert_eq!(ticks(&[50.0], Scale::Linear(1.0)), "50 51");
+        assert_eq!(ticks(&[-1500.0, 900.0], Scale::Linear(1.0)), "-1,500 -1,000 -500 0 500 1,000");
+        assert_eq!(ticks(&[0.002, 0.5], Scale::Logarithmic), "0.001 0.01 0.1 1");
+        assert_eq!(ticks(&[0.0, 0.1, 20.0], Scale::Logarithmic), "0 0.1 1 10 100");
+    }
+
+    #[test]
+    fn labels_that_would_overprint_are_left_out() {
+        let points = vec![(1_000_000.0, 1e12), (1_000_005.0, 2e12)];
+        let chart = Chart::new("", "", [Scale::Linear(1.0); 2]).with("", points).draw().to_string();
+        assert!(chart.contains(">1,000,000<") && chart.contains(">1,000,002<"));
+        assert!(!chart.contains(">1,000,001<"));
     }
 }

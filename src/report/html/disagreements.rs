@@ -1,13 +1,13 @@
 //! The report's section on a weighted graph: the edges that the result goes against most.
 
-use super::markup::{Html, card, note, section, table};
+use super::markup::{Html, card, cell, note, row, section, table_of};
 use super::names_of;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::partition::{Model, Objective};
 use crate::report::disagreement::{CutOff, Disagreement};
-use crate::report::figures::{amount, resolution};
+use crate::report::figures::{resolution, rounded};
 use crate::store::Store;
 
 const MOST_ROWS: usize = 15;
@@ -24,7 +24,7 @@ pub fn render(
     let cut_off = CutOff::of(graph, objective);
     let edges = cut_off.heaviest(MOST_ROWS, graph, labels, context)?;
     let names = names_of(edges.iter().flat_map(|edge| &edge.ends), store)?;
-    let row = |edge: &Disagreement| {
+    let line = |edge: &Disagreement| {
         let placed = match edge.ends.map(|end| labels[end as usize]) {
             [first, second] if first == second => format!("together in {first}"),
             [first, second] => format!("apart, in {first} and {second}"),
@@ -32,8 +32,8 @@ pub fn render(
         let [first, second] = edge.ends.map(|end| &names[&end]);
         [
             format!("{first} – {second}"),
-            amount(range.value(edge.weight)),
-            amount(cut_off.cost(edge)),
+            rounded(range.value(edge.weight)),
+            rounded(cut_off.cost(edge)),
             placed,
         ]
     };
@@ -49,10 +49,8 @@ pub fn render(
     if edges.is_empty() {
         content.push(note("The result goes against no edge."));
     } else {
-        content.push(table(
-            &["edge", "weight", "cost", "placed"].map(String::from),
-            edges.iter().map(row),
-        ));
+        let rows = edges.iter().map(|edge| row("", line(edge).map(cell)));
+        content.push(table_of("review", &["edge", "weight", "cost", "placed"], rows));
         content.push(note("The export “disagreements” lists them all."));
     }
     Ok(section(

@@ -6,6 +6,7 @@ mod row;
 use std::path::Path;
 
 use super::figures::{self, count};
+use super::html::About;
 use super::table::align;
 use crate::disk::AtomicFile;
 use crate::error::Result;
@@ -20,7 +21,7 @@ pub fn sweep_table(rows: &[SweepRow]) -> String {
 }
 
 /// Writes the figures as a table at `tsv`, and their plots at `html`. There is at least one row.
-pub fn write_sweep(tsv: &Path, html: &Path, rows: &[SweepRow]) -> Result<()> {
+pub fn write_sweep(tsv: &Path, html: &Path, about: About, rows: &[SweepRow]) -> Result<()> {
     let mut text = "threshold\tedits\tfp\tcommunities\tspill_bytes\tseconds\n".to_owned();
     for SweepRow { threshold, measures, spill_bytes, seconds } in rows {
         let Measures { edits, communities, .. } = measures;
@@ -29,7 +30,8 @@ pub fn write_sweep(tsv: &Path, html: &Path, rows: &[SweepRow]) -> Result<()> {
             &format!("{threshold}\t{edits}\t{fp}\t{communities}\t{spill_bytes}\t{seconds:.3}\n");
     }
     AtomicFile::holding(tsv, text.as_bytes())?.commit()?;
-    AtomicFile::holding(html, sweep_page(rows, &cells(rows)).as_bytes())?.commit()
+    AtomicFile::holding(html, sweep_page(&about.graph_name(), rows, &cells(rows)).as_bytes())?
+        .commit()
 }
 
 fn cells(rows: &[SweepRow]) -> Vec<[String; 6]> {
@@ -71,7 +73,7 @@ all singletons     78  0.8610           34
         );
         let folder = temporary_folder();
         let [tsv, html] = ["sweep.tsv", "sweep.html"].map(|name| folder.path().join(name));
-        write_sweep(&tsv, &html, &rows).unwrap();
+        write_sweep(&tsv, &html, About { inputs: &[], settings: "" }, &rows).unwrap();
         let [tsv, html] = [tsv, html].map(|path| std::fs::read_to_string(path).unwrap());
         assert_eq!(tsv.lines().nth(2), Some("8\t53\t0.5\t18\t2048\t0.250"));
         assert!(html.contains("Threshold 8 gives the fewest edits"));
