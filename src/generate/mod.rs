@@ -1,9 +1,11 @@
 //! Which graphs do benchmarks and examples need? `fastfp-gen` writes them as edge lists.
 
+mod overlapping;
 mod planted;
 mod random;
 mod shapes;
 mod standin;
+mod weights;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -12,7 +14,9 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
 
 use crate::input::MOST_NODES;
+use overlapping::Overlapping;
 use planted::Planted;
+use weights::Weights;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +24,8 @@ Examples:
   fastfp-gen livejournal --scale 10 | fastfp-prep - --out big-store
   fastfp-gen ring --cliques 30 --size 5
   fastfp-gen planted --communities 100 --size 50 --inside 0.8 --between 0.001
-  fastfp-gen bipartite --left 2 --right 200000";
+  fastfp-gen bipartite --left 2 --right 200000
+  fastfp-gen overlapping --nodes 4000 --cliques 360 --weights 0.5,1.5";
 
 /// Writes a benchmark or example graph to standard output, as a SNAP-style edge list
 #[derive(Parser)]
@@ -29,6 +34,8 @@ Examples:
 pub struct Arguments {
     #[command(subcommand)]
     graph: Kind,
+    #[command(flatten)]
+    weights: Weights,
 }
 
 #[derive(Subcommand)]
@@ -48,6 +55,8 @@ enum Kind {
     },
     /// Random edges, likelier inside planted communities; node i is in community i / SIZE
     Planted(Planted),
+    /// Large cliques that share nodes, as the casts of films do
+    Overlapping(Overlapping),
     /// Node 0 joined to every other node
     Star {
         /// The number of other nodes
@@ -101,6 +110,7 @@ fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clon
 /// An edge list on its way out.
 struct EdgeList<W: Write> {
     out: BufWriter<W>,
+    weights: Weights,
 }
 
 impl<W: Write> EdgeList<W> {
@@ -111,18 +121,38 @@ impl<W: Write> EdgeList<W> {
     /// Leaves out a self-loop.
     fn edge(&mut self, u: u64, v: u64) -> io::Result<()> {
         if u != v {
-            for (node, end) in [(u, b"\t"), (v, b"\n")] {
-                self.out.write_all(itoa::Buffer::new().format(node).as_bytes())?;
-                self.out.write_all(end)?;
-            }
+            let mut digits = itoa::Buffer::new();
+            self.out.write_all(digits.format(u).as_bytes())?;
+            self.out.write_all(b"\t")?;
+            self.out.write_all(digits.format(v).as_bytes())?;
+            self.weights.write(u, v, &mut self.out)?;
+            self.out.write_all(b"\n")?;
         }
         Ok(())
     }
 }
 
-impl Kind {
+impl Arguments {
     fn write(&self, out: impl Write) -> io::Result<()> {
-        let list = &mut EdgeList { out: BufWriter::with_capacity(64 << 10, out) };
+        let mut list =
+            EdgeList { out: BufWriter::with_capacity(64 << 10, out), weights: self.weights };
+        self.graph.write(&mut list)?;
+        list.out.flush()
+    }
+}
+
+impl Kind {
+    /// What is wrong with the options together.
+    fn fault(&self) -> Option<&'static str> {
+        match self {
+            Self::Planted(planted) => (planted.nodes() > MOST_NODES)
+                .then_some("--communities times --size is more nodes than fastfp can number"),
+            Self::Overlapping(overlapping) => overlapping.fault(),
+            _ => None,
+        }
+    }
+
+    fn write(&self, list: &mut EdgeList<impl Write>) -> io::Result<()> {
         match *self {
             Self::Youtube(StandIn { scale, seed }) => standin::YOUTUBE.write(scale, seed, list),
             Self::Livejournal(StandIn { scale, seed }) => {
@@ -130,25 +160,22 @@ impl Kind {
             }
             Self::Ring { cliques, size } => shapes::ring(cliques.into(), size.into(), list),
             Self::Planted(ref planted) => planted.write(list),
+            Self::Overlapping(ref overlapping) => overlapping.write(list),
             Self::Star { leaves } => shapes::bipartite(1, leaves.into(), list),
             Self::Bipartite { left, right } => shapes::bipartite(left.into(), right.into(), list),
             Self::Clique { nodes } => shapes::clique(nodes.into(), list),
             Self::Path { nodes } => shapes::path(nodes.into(), list),
-        }?;
-        list.out.flush()
+        }
     }
 }
 
 /// The whole of `fastfp-gen`.
 pub fn main() -> ExitCode {
-    let Arguments { graph } = Arguments::parse();
-    if let Kind::Planted(planted) = &graph
-        && planted.nodes() > MOST_NODES
-    {
-        let message = "--communities times --size is more nodes than fastfp can number";
-        Arguments::command().error(ErrorKind::ValueValidation, message).exit();
+    let arguments = Arguments::parse();
+    if let Some(fault) = arguments.graph.fault() {
+        Arguments::command().error(ErrorKind::ValueValidation, fault).exit();
     }
-    match graph.write(io::stdout().lock()) {
+    match arguments.write(io::stdout().lock()) {
         // A reader that has seen enough, such as `head`, is no failure.
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             let _ = writeln!(io::stderr(), "error: cannot write to standard output: {cause}");

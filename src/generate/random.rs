@@ -37,3 +37,8 @@ impl PowerLaw {
         (self.start + random.unit() * self.width).powf(self.root)
     }
 }
+
+/// The node of a rank in popularity. A prime scatters the popular nodes over all ids.
+pub fn popular_node(rank: u64, nodes: u64) -> u64 {
+    rank * 2_654_435_761 % nodes
+}

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 
 use super::EdgeList;
-use super::random::{PowerLaw, SplitMix};
+use super::random::{PowerLaw, SplitMix, popular_node};
 
 pub struct Shape {
     name: &'static str,
@@ -61,13 +61,12 @@ pub const LIVEJOURNAL: Shape = Shape {
 
 impl Shape {
     pub fn write(&self, scale: f64, seed: u64, list: &mut EdgeList<impl Write>) -> io::Result<()> {
-        /// A prime that scatters the popular nodes over all ids.
-        const SCATTER: u64 = 2_654_435_761;
         list.title(format_args!("Synthetic stand-in for {} at scale {scale}", self.name))?;
         let random = &mut SplitMix::new(seed);
         let (nodes, top) = ((self.nodes * scale) as u64, self.flat_top * scale);
         let ranks = PowerLaw::new(top, top + nodes as f64, self.skew);
-        let popular = |random: &mut SplitMix| (ranks.draw(random) - top) as u64 * SCATTER % nodes;
+        let popular =
+            |random: &mut SplitMix| popular_node((ranks.draw(random) - top) as u64, nodes);
         let sizes = PowerLaw::new(self.group_sizes.0, self.group_sizes.1, self.size_exponent);
 
         let mut next = 0;

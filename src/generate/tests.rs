@@ -3,9 +3,9 @@ use std::collections::BTreeSet;
 use super::*;
 
 fn text(arguments: &str) -> String {
-    let Arguments { graph } = Arguments::parse_from(format!("fastfp-gen {arguments}").split(' '));
+    let arguments = Arguments::parse_from(format!("fastfp-gen {arguments}").split(' '));
     let mut bytes = Vec::new();
-    graph.write(&mut bytes).unwrap();
+    arguments.write(&mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
 }
 
@@ -57,9 +57,47 @@ fn certain_and_impossible_edges_are_exact() {
 
 #[test]
 fn impossible_sizes_are_refused() {
-    for arguments in
-        ["youtube --scale 0", "youtube --scale nan", "planted --inside 2", "ring --size 1"]
-    {
+    for arguments in [
+        "youtube --scale 0",
+        "youtube --scale nan",
+        "planted --inside 2",
+        "ring --size 1",
+        "ring --weights 1",
+        "ring --weights 2,1",
+        "ring --weights 0,inf",
+    ] {
         assert!(Arguments::try_parse_from(format!("fastfp-gen {arguments}").split(' ')).is_err());
     }
+    for arguments in ["overlapping --nodes 50", "overlapping --smallest 9 --largest 8"] {
+        let parsed = Arguments::parse_from(format!("fastfp-gen {arguments}").split(' '));
+        assert!(parsed.graph.fault().is_some(), "{arguments}");
+    }
+}
+
+#[test]
+fn overlapping_cliques_are_whole_and_share_nodes() {
+    let one = edges("overlapping --nodes 9000 --cliques 1 --smallest 30 --largest 30");
+    let members: BTreeSet<_> = one.iter().flat_map(|&(u, v)| [u, v]).collect();
+    assert!((20..=30).contains(&members.len()), "{members:?}");
+    assert_eq!(BTreeSet::from_iter(&one).len(), members.len() * (members.len() - 1) / 2);
+
+    let many = edges("overlapping --nodes 500 --cliques 50 --largest 40");
+    assert!(many.iter().all(|&(u, v)| u < v && v < 500));
+    assert!(BTreeSet::from_iter(&many).len() < many.len(), "some edges are in several cliques");
+}
+
+#[test]
+fn weights_cover_their_range_and_leave_the_edges_alone() {
+    let graph = "youtube --scale 0.001";
+    let weighted = text(&format!("{graph} --weights -0.1,0.1 --decimals 2"));
+    let rows: Vec<_> = weighted.lines().skip(1).map(|row| row.rsplit_once('\t').unwrap()).collect();
+    assert!(rows.iter().map(|row| row.0).eq(text(graph).lines().skip(1)));
+    let found: BTreeSet<_> = rows.iter().map(|row| row.1.to_owned()).collect();
+    assert_eq!(found, (-10..=10).map(|units| format!("{:.2}", f64::from(units) / 100.0)).collect());
+
+    // The ring of two cliques of two nodes ends in 3-0, which the star has as 0-3.
+    let last_weight =
+        |graph| text(&format!("{graph} --weights 0,1")).rsplit('\t').next().map(String::from);
+    assert_eq!(last_weight("ring --cliques 2 --size 2"), last_weight("star --leaves 3"));
+    assert!(text("path --nodes 2 --weights 7,7 --decimals 0").ends_with("\n0\t1\t7\n"));
 }
