@@ -27,10 +27,13 @@ def main() -> int:
             continue
         cells: list[str] = []
         for algorithm in ("fastfp", "fpgreed", "refined"):
-            job = fastfp.run(options.data / row["file"], "--algorithm", algorithm)
+            with fastfp.folder() as out:
+                usage, summary = fastfp.run(
+                    options.data / row["file"], out, "--algorithm", algorithm
+                )
             cells += [row[f"paper_{algorithm}_fp"]] if algorithm != "refined" else []
-            cells += [f"{job.summary['fp']:.6f}", in_seconds(job.seconds)]
-        nodes, edges, alone = (job.summary[key] for key in ("nodes", "edges", "fp_singletons"))
+            cells += [f"{summary['fp']:.6f}", in_seconds(usage.seconds)]
+        nodes, edges, alone = (summary[key] for key in ("nodes", "edges", "fp_singletons"))
         print_row(graph_name(row["file"]), nodes, edges, f"{alone:.6f}", *cells)
     return 0
 

@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import hashlib
 import json
 import os
 import shlex
@@ -22,6 +21,7 @@ GNU_TIME = "/usr/bin/time"
 MIB = 1 << 20
 
 Word = str | int | float | Path
+RUNNING: set["subprocess.Popen[str]"] = set()
 
 
 class Failed(Exception):
@@ -34,45 +34,18 @@ class Usage:
 
     seconds: float
     peak_bytes: int
+    # What the kernel fetched from the disk, as against the page cache.
+    disk_bytes: int
     output: str
 
 
-@dataclass(frozen=True)
-class Job:
-    """A finished `fastfp run`."""
-
-    seconds: float
-    peak_bytes: int
-    summary: dict[str, Any]
-    # The first 16 hex digits of the SHA-256 of communities.tsv.
-    digest: str
-
-    @property
-    def edits(self) -> int:
-        return int(self.summary["edits"])
-
-    @property
-    def stage_seconds(self) -> dict[str, float]:
-        return {stage["name"]: stage["seconds"] for stage in self.summary["stages"]}
-
-    def total(self, count: str) -> int:
-        """The sum of one count over the stages."""
-        return sum(stage.get(count, 0) for stage in self.summary["stages"])
-
-
-def measure(
-    command: Sequence[Word], timeout: float | None = None, feeder: Sequence[Word] = ()
-) -> Usage:
-    """Run a command under GNU time, with the output of `feeder`, if given, as its input."""
+def measure(command: Sequence[Word], timeout: float | None = None) -> Usage:
+    """Run a command under GNU time."""
     words = [str(word) for word in command]
     with ExitStack() as stack:
         report = stack.enter_context(tempfile.NamedTemporaryFile("r"))
         start = time.perf_counter()
-        source = None
-        if feeder:
-            source = stack.enter_context(started(feeder, subprocess.DEVNULL)).stdout
-        timed = [GNU_TIME, "-v", "-o", report.name, *words]
-        process = stack.enter_context(started(timed, source or subprocess.DEVNULL))
+        process = stack.enter_context(started([GNU_TIME, "-f", "%M %I", "-o", report.name, *words]))
         try:
             output, errors = process.communicate(timeout=timeout)
         except subprocess.TimeoutExpired:
@@ -81,25 +54,34 @@ def measure(
         if process.returncode != 0:
             said = " ".join(errors.split())[-500:]
             raise Failed(f"`{shlex.join(words)}` exited with {process.returncode}: {said}")
-        peak_line = next(line for line in report if "Maximum resident set size" in line)
-        return Usage(seconds, int(peak_line.split()[-1]) << 10, output)
+        peak_kib, sectors = map(int, report.read().split())
+        return Usage(seconds, peak_kib << 10, sectors * 512, output)
+
+
+def stop_all() -> None:
+    """Ends the processes that other threads are waiting for."""
+    for process in list(RUNNING):
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 @contextmanager
-def started(command: Sequence[Word], stdin: Any) -> Iterator["subprocess.Popen[str]"]:
+def started(command: Sequence[Word]) -> Iterator["subprocess.Popen[str]"]:
     """A process that, with its children, does not outlive the block."""
     with subprocess.Popen(
         [str(word) for word in command],
-        stdin=stdin,
+        stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
         errors="replace",
         start_new_session=True,
     ) as process:
+        RUNNING.add(process)
         try:
             yield process
         finally:
+            RUNNING.remove(process)
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
 
@@ -124,7 +106,7 @@ class Fastfp:
             "--cache",
             type=Path,
             default=PROJECT / "out" / "benchmark",
-            help="for generated graphs and running jobs (default: out/benchmark)",
+            help="for generated graphs, stores and running jobs (default: out/benchmark)",
         )
 
     def find_fault(self) -> str | None:
@@ -140,47 +122,19 @@ class Fastfp:
         with tempfile.TemporaryDirectory(prefix="job-", dir=self.cache) as folder:
             yield Path(folder)
 
-    def call(
-        self, program: str, *arguments: Word, budget: int | None = None, feeder: Sequence[Word] = ()
-    ) -> Usage:
+    def call(self, program: str, *arguments: Word, budget: int | None = None) -> Usage:
         """A budget is both given to the program and enforced on it."""
         command: list[Word] = [self.binaries.resolve() / program, *arguments, "--quiet"]
         if budget is not None:
             command = ["prlimit", f"--data={budget}", *command, "--memory", f"{budget // MIB}MiB"]
-        return measure(command, self.timeout, feeder)
+        return measure(command, self.timeout)
 
     def run(
-        self,
-        graph: Word,
-        *flags: Word,
-        out: Path | None = None,
-        budget: int | None = None,
-        feeder: Sequence[Word] = (),
-    ) -> Job:
-        """Run a job from the start. Its files are kept only if `out` is given."""
-        with self.folder() as passing:
-            out = out or passing
-            arguments = ["run", graph, "--out", out, *flags]
-            usage = self.call("fastfp", *arguments, budget=budget, feeder=feeder)
-            with (out / "communities.tsv").open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-            summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-            return Job(usage.seconds, usage.peak_bytes, summary, digest)
-
-    def generator(self, *arguments: Word) -> list[Word]:
-        return [self.binaries.resolve() / "fastfp-gen", *arguments]
-
-    def generate(self, *arguments: Word) -> Path:
-        """The file that fastfp-gen writes with these arguments, which is made only once."""
-        path = self.cache / ("-".join(str(word).lstrip("-") for word in arguments) + ".txt")
-        if not path.exists():
-            with self.folder() as folder:
-                with (folder / "graph").open("wb") as file:
-                    command = [str(word) for word in self.generator(*arguments)]
-                    if subprocess.run(command, stdout=file, check=False).returncode != 0:
-                        raise Failed(f"`{shlex.join(command)}` failed")
-                (folder / "graph").rename(path)
-        return path
+        self, graph: Path, out: Path, *flags: Word, budget: int | None = None
+    ) -> tuple[Usage, dict[str, Any]]:
+        """Run a job in a new folder, and read its summary."""
+        usage = self.call("fastfp", "run", graph, "--out", out, *flags, budget=budget)
+        return usage, json.loads((out / "summary.json").read_text(encoding="utf-8"))
 
 
 def read_tsv(path: Path) -> list[dict[str, str]]:
@@ -208,4 +162,4 @@ def in_seconds(seconds: float) -> str:
 
 
 def in_mib(size: float) -> str:
-    return f"{size / MIB:,.1f} MiB"
+    return f"{size / MIB:,.0f} MiB" if size >= 10 * MIB else f"{size / MIB:.1f} MiB"

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator
 from io import BufferedIOBase
 from pathlib import Path
 
-from support import MIB, Fastfp
+from support import MIB, Failed, Fastfp
 
 COMMENTS = re.compile(rb"^#.*\n", re.MULTILINE)
 # Ids are kept below 100 million, since the peers make a node of every number up to the largest.
-NUMBER_PAIRS = re.compile(rb"(?:(?:0|[1-9]\d{0,7}+)\t(?:0|[1-9]\d{0,7}+)\n)*+")
+ENDS = rb"(?:0|[1-9]\d{0,7}+)\t(?:0|[1-9]\d{0,7}+)"
+PAIRS = re.compile(rb"(?:" + ENDS + rb"\n)*+")
+WEIGHTED_PAIRS = re.compile(rb"(?:" + ENDS + rb"\t[-+.\deE]++\n)*+")
 
 
 def open_bytes(path: Path) -> BufferedIOBase:
@@ -27,32 +29,49 @@ def read_partition(path: Path) -> dict[str, str]:
         }
 
 
-def count_edits(graph: Path, partition: Path) -> int:
+def quality(
+    graph: Path, weighted: bool, partition: Path, objective: str, resolution: float
+) -> float:
     """Scores a partition of a SNAP or PACE file from the definition."""
     community = read_partition(partition)
     with open_bytes(graph) as file:
-        rows = (line.decode().split() for line in file)
-        ends = (row[:2] for row in rows if row and row[0][0].isdigit())
-        edges = {(min(u, v), max(u, v)) for u, v in ends if u != v}
-    inside = sum(community[u] == community[v] for u, v in edges)
-    pairs = sum(size * (size - 1) // 2 for size in Counter(community.values()).values())
-    return (len(edges) - inside) + (pairs - inside)
+        rows = (line.decode().split() for line in file if line[:1].isdigit())
+        edges = {
+            (min(u, v), max(u, v)): float(rest[0]) if weighted else 1
+            for u, v, *rest in rows
+            if u != v
+        }
+    inside = sum(weight for (u, v), weight in edges.items() if community[u] == community[v])
+    if objective == "potts":
+        sizes = Counter(community.values()).values()
+        return inside - resolution * sum(size * (size - 1) // 2 for size in sizes)
+    volumes: dict[str, float] = defaultdict(float)
+    for ends, weight in edges.items():
+        for node in ends:
+            volumes[community[node]] += weight
+    total = sum(edges.values())
+    return inside / total - resolution * sum((part / total / 2) ** 2 for part in volumes.values())
 
 
-def write_edge_list(fastfp: Fastfp, graph: Path, copy: Path) -> None:
-    """Writes any graph as the tab-separated numbers that every peer can read."""
-    if not (graph.is_file() and copy_number_pairs(graph, copy)):
-        with fastfp.folder() as out, copy.open("w", encoding="ascii") as file:
-            fastfp.run(graph, "--start", "singletons", "--export", "edits", out=out)
-            file.writelines(f"{u}\t{v}\n" for u, v in undo_edits(out))
+def write_edge_list(fastfp: Fastfp, graph: Path, weighted: bool, copy: Path) -> None:
+    """Writes a graph as the tab-separated numbers that every peer can read."""
+    if graph.is_file() and copy_rows(graph, WEIGHTED_PAIRS if weighted else PAIRS, copy):
+        return
+    if weighted:
+        raise Failed(f"{graph} must have two whole numbers and a weight on each line")
+    with fastfp.folder() as out, copy.open("w", encoding="ascii") as file:
+        fastfp.run(graph, out, "--start", "singletons", "--export", "edits")
+        file.writelines(f"{u}\t{v}\n" for u, v in undo_edits(out))
 
 
-def copy_number_pairs(graph: Path, copy: Path) -> bool:
-    """Drops the comments, and returns whether the rest was only pairs of numbers."""
+def copy_rows(graph: Path, rows: re.Pattern[bytes], copy: Path) -> bool:
+    """Drops the comments, and returns whether the rest was only such rows."""
     with open_bytes(graph) as source, copy.open("wb") as target:
         while chunk := source.read(16 * MIB) + source.readline():
-            chunk = COMMENTS.sub(b"", chunk).replace(b"\r\n", b"\n").replace(b" ", b"\t")
-            if not NUMBER_PAIRS.fullmatch(chunk):
+            chunk = chunk if chunk.endswith(b"\n") else chunk + b"\n"
+            chunk = COMMENTS.sub(b"", chunk) if b"#" in chunk else chunk
+            chunk = chunk.replace(b"\r\n", b"\n").replace(b" ", b"\t")
+            if not rows.fullmatch(chunk):
                 return False
             target.write(chunk)
     return True
