@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::{generate, input};
+use crate::{generate, input, memory};
 
 pub use generate::main as fastfp_gen;
 
@@ -59,7 +59,7 @@ enum Command {
 
 /// The whole of the `fastfp` program.
 pub fn fastfp() -> ExitCode {
-    input::silence_caught_panics();
+    set_up_process();
     exit(match Cli::parse().command {
         Command::Run(run) => run.execute(),
         Command::Score(score) => score.execute(),
@@ -75,8 +75,14 @@ pub fn fastfp() -> ExitCode {
 
 /// The whole of the `fastfp-prep` program.
 pub fn fastfp_prep() -> ExitCode {
-    input::silence_caught_panics();
+    set_up_process();
     exit(prep::Prep::parse().execute())
+}
+
+/// What the library leaves alone, as it holds for the whole process.
+fn set_up_process() {
+    input::silence_caught_panics();
+    memory::return_large_blocks_eagerly();
 }
 
 /// The definitions of the installed programs.

@@ -10,64 +10,23 @@
 //! }
 //! ```
 
+mod metrics;
 mod parallel;
 mod progress;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
 use crate::disk::{Reader, Scratch, Writer};
 use crate::error::{Error, Result};
 
+use metrics::{COSTS, MOST_POINTS};
+pub use metrics::{Metrics, SERIAL_MICROS};
 use parallel::ParallelClock;
 pub use parallel::{Overlap, Workers, for_each_item, for_each_task, worker_count, workers};
 pub use progress::{Progress, Snapshot};
-
-/// What a stage has counted. It is saved with each checkpoint, so it spans attempts.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Metrics {
-    pub seconds: f64,
-    pub counts: BTreeMap<String, u64>,
-    /// The fewest edits so far, by seconds into the stage.
-    pub edits_over_time: Vec<(f64, u64)>,
-    /// The same for the highest quality. Release 0.1.0 wrote none.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub quality_over_time: Vec<(f64, f64)>,
-}
-
-impl Metrics {
-    /// With the two counts that every stage has, for work that spilled nothing.
-    pub fn of_reading(seconds: f64, bytes_read: u64) -> Self {
-        let counts = [("bytes_read".to_owned(), bytes_read), ("bytes_spilled".to_owned(), 0)];
-        Self { seconds, counts: counts.into(), ..Self::default() }
-    }
-
-    /// Takes out what was [accounted](Context::account) to `part`, and every count but the costs.
-    pub fn split_off(&mut self, part: &str) -> Self {
-        let mut counts = std::mem::take(&mut self.counts);
-        let mut take = |cost: &str| counts.remove(&format!("{part}_{cost}"));
-        let seconds = (take("micros").unwrap_or(0) as f64 / 1e6).min(self.seconds);
-        self.seconds -= seconds;
-        for (cost, share) in COSTS.map(|cost| (cost, take(cost))) {
-            if let Some(all) = counts.get_mut(cost) {
-                // Release 0.1.0 did not tell the two apart, and gave the part everything.
-                let share = share.unwrap_or(*all).min(*all);
-                self.counts.insert(cost.to_owned(), std::mem::replace(all, share) - share);
-            }
-        }
-        Self { seconds, counts, ..Self::default() }
-    }
-}
-
-/// The count of a stage's wall time in which at most one worker was busy.
-pub const SERIAL_MICROS: &str = "serial_micros";
-/// The counts that every stage has.
-const COSTS: [&str; 3] = ["bytes_read", "bytes_spilled", SERIAL_MICROS];
 
 /// What all the stages of a job share.
 #[derive(Clone, Default)]
@@ -76,6 +35,8 @@ pub struct Controls {
     pub stop: Arc<AtomicBool>,
     /// `None` saves only when asked to stop.
     pub checkpoint_every: Option<Duration>,
+    /// Nothing will resume, so not even a stop saves a checkpoint.
+    pub never_save: bool,
 }
 
 /// One attempt at one stage.
@@ -148,7 +109,6 @@ impl Context {
     }
 
     fn add_point<T: Copy>(&self, curve: fn(&mut Metrics) -> &mut Vec<(f64, T)>, value: T) {
-        const MOST_POINTS: usize = 512;
         let seconds = self.elapsed().as_secs_f64();
         let mut metrics = self.lock_metrics();
         let points = curve(&mut metrics);
@@ -214,10 +174,12 @@ impl Context {
 
     /// Saves now, then fails if a stop was requested.
     pub fn save(&self, write_state: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
-        self.scratch.save(|writer| {
-            writer.put_json(&self.metrics())?;
-            write_state(writer)
-        })?;
+        if !self.controls.never_save {
+            self.scratch.save(|writer| {
+                writer.put_json(&self.metrics())?;
+                write_state(writer)
+            })?;
+        }
         *self.lock_last_save() = Instant::now();
         self.check_stop()
     }
@@ -234,6 +196,12 @@ impl Context {
         }
         *self.lock_metrics() = metrics;
         Ok(Some(reader))
+    }
+
+    /// The metrics and the state in a checkpoint, without taking it over.
+    pub fn peek(scratch: &Scratch) -> Result<(Metrics, Reader)> {
+        let mut reader = scratch.peek()?;
+        Ok((reader.get_json()?, reader))
     }
 
     fn lock_metrics(&self) -> MutexGuard<'_, Metrics> {

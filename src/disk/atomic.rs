@@ -94,7 +94,7 @@ pub fn sync(path: &Path) -> Result<()> {
         .map_err(|cause| Error::io("sync", path, cause))
 }
 
-fn rename(from: &Path, to: &Path) -> Result<()> {
+pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
     commit_point()
         .and_then(|()| fs::rename(from, to))
         .map_err(|cause| Error::io("write", to, cause))
@@ -107,6 +107,16 @@ pub fn create_folder(path: &Path) -> Result<()> {
 /// Removes a file if it exists.
 pub fn remove_file(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
+            Err(Error::io("remove", path, cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Removes a folder and all in it, if it exists.
+pub fn remove_folder(path: &Path) -> Result<()> {
+    match fs::remove_dir_all(path) {
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
             Err(Error::io("remove", path, cause))
         }

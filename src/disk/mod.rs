@@ -9,6 +9,7 @@ mod json;
 mod merger;
 mod scratch;
 mod sort;
+mod temporary;
 
 pub use atomic::{AtomicFile, create_folder, remove_file, sync};
 pub use digest::digest_of;
@@ -18,3 +19,4 @@ pub use json::{read_json, write_json};
 pub use merger::Merger;
 pub use scratch::{Scratch, SpillId};
 pub use sort::{Merge, Run, RunWriter, merge_surplus};
+pub use temporary::TemporaryFolder;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
-use super::atomic::{AtomicFile, create_folder, remove_file, sync};
+use super::atomic::{AtomicFile, create_folder, remove_file, remove_folder, sync};
 use super::frames::{Reader, Writer};
 use super::header::Kind;
 use crate::error::{Error, Result};
@@ -15,6 +15,8 @@ use crate::error::{Error, Result};
 const SPILL: Kind = Kind(*b"SPIL");
 const CHECKPOINT: Kind = Kind(*b"CKPT");
 const CHECKPOINT_FILE: &str = "checkpoint.ffp";
+/// A subfolder for the graphs that a stage derives, on which no checkpoint depends.
+const LEVELS: &str = "levels";
 
 pub type SpillId = u64;
 
@@ -40,6 +42,7 @@ impl Scratch {
         Self { folder: folder.to_owned(), table: Mutex::default() }
     }
 
+    /// It may not exist yet, so [`create_folder`] comes before any other file is put there.
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -121,8 +124,18 @@ impl Scratch {
         self.open_checked().map(drop)
     }
 
-    /// Removes the checkpoint and all spills, and the folder too unless it holds other files.
+    /// Opens the checkpoint at the state that was saved, while its stage may be running.
+    pub fn peek(&self) -> Result<Reader> {
+        let mut reader = Reader::open(&self.folder.join(CHECKPOINT_FILE), CHECKPOINT)?;
+        reader.get_json::<(Spills, u64)>().map(|_| reader)
+    }
+
+    /// Removes the checkpoint, spills and levels, and the folder too unless it holds other files.
     pub fn clear(&self) -> Result<()> {
+        if !self.folder.exists() {
+            return Ok(());
+        }
+        remove_folder(&self.folder.join(LEVELS))?;
         remove_file(&self.folder.join(CHECKPOINT_FILE))?;
         self.remove_files_except(&Spills::new(), false)?;
         *self.table() = SpillTable::default();
@@ -209,6 +222,7 @@ mod tests {
         let scratch = Scratch::new(folder.path());
         spill(&scratch, 7);
         scratch.save(|_| Ok(())).unwrap();
+        create_folder(&folder.path().join(LEVELS).join("1")).unwrap();
         std::fs::write(folder.path().join("spill-notes.txt"), "mine").unwrap();
         scratch.clear().unwrap();
         let left: Vec<_> = std::fs::read_dir(folder.path())

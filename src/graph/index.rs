@@ -65,6 +65,11 @@ impl Graph {
     /// Checks every shard against its checksum, and indexes it.
     pub fn open(folder: &Path, shards: &[ShardInfo]) -> Result<Self> {
         shards.par_iter().try_for_each(|shard| shard.verify(folder))?;
+        Self::index(folder, shards)
+    }
+
+    /// Indexes shards that are known to be sound.
+    pub fn index(folder: &Path, shards: &[ShardInfo]) -> Result<Self> {
         let mut graph = Self::with_room_for(shards.iter().map(|shard| shard.nodes as usize).sum());
         for shard in shards {
             let path = folder.join(&shard.file);

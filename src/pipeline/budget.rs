@@ -60,6 +60,12 @@ impl MemoryBudget {
         self.bytes.saturating_sub(taken)
     }
 
+    /// The budget from which a store of so many bytes stays in memory. Further threads take a
+    /// quarter of what lies above the floor, and the peel's scratch space a little of the rest.
+    pub fn keeping_resident(floor: u64, store: u64) -> u64 {
+        floor + store + store / 2
+    }
+
     /// Runs `work` on as many threads as the budget carries beside so many nodes.
     pub fn on_threads<T: Send>(
         &self,
@@ -101,6 +107,9 @@ mod tests {
                 };
                 assert!(budget.for_stage(nodes) >= 20 * MIB + 24 * nodes);
                 assert_eq!(budget.threads(nodes) == 64, spare > 100 * MIB);
+                let bytes = MemoryBudget::keeping_resident(Floor::USUAL.bytes(nodes), spare);
+                let left = MemoryBudget { bytes, ..budget }.for_stage(nodes);
+                assert!(left >= 20 * MIB + 24 * nodes + spare + spare / 8);
             }
         }
     }

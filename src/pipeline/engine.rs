@@ -9,7 +9,6 @@ use super::settings::Settings;
 use super::watch::{Log, Watch};
 use crate::context::{Context, Controls};
 use crate::error::{Error, Result};
-use crate::memory;
 
 /// Asks a job, from any thread, to save a checkpoint and end.
 #[derive(Clone, Debug, Default)]
@@ -59,8 +58,8 @@ impl<'a> Engine<'a> {
     ) -> Result<T> {
         let budget = MemoryBudget::of(settings);
         budget.floor.check(budget.bytes, 0)?;
-        memory::return_large_blocks_eagerly();
-        let engine = Self { settings, stop, budget, watch: Watch::start(settings.quiet) };
+        let watch = Watch::start(settings.quiet, settings.listener.clone());
+        let engine = Self { settings, stop, budget, watch };
         let result = Error::catch(|| work(&engine));
         engine.watch.end(result.as_ref().err());
         result
@@ -72,10 +71,20 @@ impl<'a> Engine<'a> {
 
     /// For a stage beside the index of so many nodes.
     pub fn context(&self, scratch: &Path, nodes: u32) -> Context {
+        self.context_that_saves(true, scratch, nodes)
+    }
+
+    /// The same for work that nothing will resume. Only a spill creates its folder.
+    pub fn context_without_checkpoints(&self, scratch: &Path, nodes: u32) -> Context {
+        self.context_that_saves(false, scratch, nodes)
+    }
+
+    fn context_that_saves(&self, saves: bool, scratch: &Path, nodes: u32) -> Context {
         let controls = Controls {
             progress: self.watch.progress(),
             stop: Arc::clone(&self.stop.requested),
-            checkpoint_every: Some(self.settings.checkpoint_every),
+            checkpoint_every: saves.then_some(self.settings.checkpoint_every),
+            never_save: !saves,
         };
         Context::new(scratch, self.budget.for_stage(nodes.into()), controls)
     }
@@ -87,15 +96,6 @@ impl<'a> Engine<'a> {
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
         self.budget.floor.check(self.budget.bytes, nodes.into())?;
-        memory::release_free_pages();
         self.budget.on_threads(nodes.into(), work)
     }
-}
-
-/// A folder that goes when it is dropped, for commands that have no folder of their own.
-pub fn temporary_folder() -> Result<tempfile::TempDir> {
-    tempfile::Builder::new()
-        .prefix("fastfp-")
-        .tempdir()
-        .map_err(|cause| Error::io("create a folder in", &std::env::temp_dir(), cause))
 }

@@ -55,7 +55,7 @@ pub fn in_folder<T: Send>(
             }
             let (store, nodes) = (&prepared.store, prepared.store.info().nodes);
             let attempt = engine.on_threads(nodes, || {
-                let (graph, threads) = (store.graph()?, rayon::current_num_threads());
+                let (graph, threads) = (prepared.graph()?, rayon::current_num_threads());
                 if threads < engine.budget.threads_wanted {
                     log.note(format_args!("the memory budget carries only {threads} threads"));
                 }
@@ -66,7 +66,9 @@ pub fn in_folder<T: Send>(
                         Size::of_graph(&graph, settings).disk_to_run(settings),
                     );
                 }
-                work(&mut Runner::new(engine, Some(store), &graph, &results), &prepared, folder)
+                let mut runner = Runner::new(engine, Some(store), &graph, &results);
+                runner.former_limits = folder.former_limits();
+                work(&mut runner, &prepared, folder)
             });
             match attempt {
                 Err(error)

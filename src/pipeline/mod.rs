@@ -6,7 +6,7 @@
 //!
 //! | step | module |
 //! |---|---|
-//! | what is wanted | `settings` |
+//! | what is wanted, and who listens | `event`, `settings` |
 //! | what the machine has, and each stage's share of it | `machine`, `budget` |
 //! | the log, the progress and the way to stop | `watch`, `engine` |
 //! | what a job has left on disk, and how to know it again | `fingerprint`, `folder` |
@@ -18,6 +18,7 @@
 mod budget;
 mod cluster;
 mod engine;
+mod event;
 mod fingerprint;
 mod folder;
 mod inspect;
@@ -32,11 +33,12 @@ mod survey;
 mod sweep;
 mod watch;
 
-pub use cluster::{Communities, cluster};
+pub use cluster::{Communities, Graph, cluster};
 pub use engine::Stop;
+pub use event::{Event, Progress};
 pub use inspect::{graph_at, status, verify, with_finished_job};
 pub use plan::plan;
 pub use run::{Outcome, Score, run, run_job};
-pub use settings::{Form, KEYS, Key, Settings, Word, group};
+pub use settings::{Algorithm, Form, KEYS, Key, Settings, Word, group};
 pub use stages::{prepare, with_graph};
 pub use sweep::sweep;

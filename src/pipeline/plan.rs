@@ -80,7 +80,10 @@ fn describe(settings: &Settings, size: Size, store: Option<&Store>, root: &Path)
     let rows = [
         ("graph", graph),
         ("memory floor", format!("{} MiB", least.div_ceil(MIB))),
-        ("full speed at", format!("about {} MiB", (least + shards).div_ceil(MIB))),
+        (
+            "full speed at",
+            format!("about {} MiB", MemoryBudget::keeping_resident(least, shards).div_ceil(MIB)),
+        ),
         ("memory budget", budget.to_string()),
         (
             "memory free",

@@ -69,9 +69,9 @@ pub struct Outcome {
 
 /// Runs or resumes a job, as `fastfp run` does, until it is done or `stop` is requested.
 ///
-/// Progress goes to standard error unless the `quiet` setting is on. The memory budget counts
-/// only what the job holds, and not the rest of your program. To hold it, glibc's allocator is told
-/// to give large blocks back when they are freed, for the rest of the process.
+/// Progress and warnings go to the [listener](Settings::on_event), or else to standard error. The
+/// memory budget counts only what the job holds: not the rest of your program, nor the freed blocks
+/// that its allocator keeps.
 pub fn run(settings: &Settings, stop: &Stop) -> Result<Outcome> {
     let summary = run_job(settings, stop)?;
     Ok(Outcome {
@@ -100,19 +100,24 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
         let info = prepared.store.info();
         let weights = runner.graph.weights();
         let stages = stages::of_job(info.digest, weights, start, settings)?;
-        settings.resolution_notice(weights).inspect(|notice| runner.engine.log().note(notice));
-        settings
-            .trivial_resolution(info.nodes, weights)
-            .inspect(|line| runner.engine.log().warn(line));
+        remark_on_resolution(runner);
         let records = runner.run(&stages)?;
         let exported = json!([exports, settings.min_size, settings.fastfp.threshold]);
         let key = fingerprint::of_value(&(info, &records, exported));
-        let origin = prepared.origin(key, &stages);
+        let mut origin = prepared.origin(key, &[]);
+        origin.stages.extend(records.iter().map(|record| record.id.clone()));
         folder.publish(origin, &outputs, runner.engine.log(), runner.results, |folder| {
             write_outputs(runner, prepared, &stages, &records, folder)
         })?;
         report::read_summary(&folder.path(SUMMARY), settings.objective(weights)?)
     })
+}
+
+/// Says if the weights have set the resolution, or if it leaves nothing to find.
+pub fn remark_on_resolution(runner: &Runner) {
+    let (settings, log, graph) = (runner.engine.settings, runner.engine.log(), runner.graph);
+    settings.resolution_notice(graph.weights()).inspect(|notice| log.note(notice));
+    settings.trivial_resolution(graph.nodes(), graph.weights()).inspect(|line| log.warn(line));
 }
 
 /// The last of the records that ends in a partition, and that partition's measures.

@@ -18,9 +18,7 @@ pub use build::{Settings, prepare};
 pub use id_map::IdLookup;
 pub use manifest::{Info, is_store};
 pub use table::Names;
-#[cfg(test)]
-pub use weights::weighted_graph;
-pub use weights::{Repeats, WeightInfo};
+pub use weights::{Repeats, WeightInfo, weighted_graph};
 
 /// A prepared graph. Each of its files is checked as it is read.
 #[derive(Clone, Debug)]
@@ -40,11 +38,19 @@ impl Store {
     }
 
     pub fn graph(&self) -> Result<Graph> {
-        let graph = Graph::open(&self.folder, &self.manifest.shards)?;
-        Ok(match self.info().weights {
+        Graph::open(&self.folder, &self.manifest.shards).map(|graph| self.with_weights(graph))
+    }
+
+    /// For a store that was just verified or written.
+    pub fn graph_unchecked(&self) -> Result<Graph> {
+        Graph::index(&self.folder, &self.manifest.shards).map(|graph| self.with_weights(graph))
+    }
+
+    fn with_weights(&self, graph: Graph) -> Graph {
+        match self.info().weights {
             Some(weights) => graph.with_weights(weights.range),
             None => graph,
-        })
+        }
     }
 
     /// The user's ids, in node order.

@@ -27,9 +27,46 @@ fn a_store_and_a_finished_job_open() {
     let sandbox = sandbox_with("finished");
     sandbox.succeed("fastfp verify .").printing("result is sound");
     sandbox.succeed("fastfp status .").printing("finished");
-    sandbox.succeed("fastfp run job.toml").saying("nothing to do");
+    let ran = sandbox.succeed("fastfp run job.toml").saying("nothing to do");
+    assert_unchanged(&sandbox, "finished");
     sandbox.succeed("fastfp run graph --out job --algorithm fastfp");
     assert_eq!(sandbox.summary("job")["edits"], 180);
+
+    // The notice comes just if the search has a later revision, and what it says works.
+    let redone = sandbox.succeed("fastfp run job.toml --out again");
+    assert!(redone.stages_done().contains(&"refine"));
+    let is_revised = !sandbox.path("again/work/refine-e5ac12c6500fafb4.ffp").exists();
+    assert_eq!(ran.stderr.contains("refine: that is an earlier release's result"), is_revised);
+}
+
+fn assert_unchanged(sandbox: &Sandbox, job: &str) {
+    for name in ["communities.tsv", "summary.json", "report.html"] {
+        assert!(sandbox.read(name) == fs::read_to_string(fixture().join(job).join(name)).unwrap());
+    }
+}
+
+fn seconds_of_refine(sandbox: &Sandbox) -> f64 {
+    sandbox.summary(".")["stages"][1]["seconds"].as_f64().unwrap()
+}
+
+/// Release 0.1.0 wrote these two with `--start singletons`, under limits of 200ms and 8h.
+#[test]
+fn searches_under_a_time_limit_go_on_under_another() {
+    let run = "fastfp run karate.txt --out . --start singletons --time-limit";
+    let finished = sandbox_with("../format-v1-timed/finished");
+    for limit in ["200ms", "50ms", "10ms"] {
+        finished.succeed(&format!("{run} {limit}")).saying("nothing to do");
+    }
+    assert_unchanged(&finished, "../format-v1-timed/finished");
+    finished.succeed(&format!("{run} 400ms")).saying("refine: going on from its best after 0.2");
+    finished.succeed("fastfp verify .");
+
+    // It was stopped after a second and a half.
+    let stopped = sandbox_with("../format-v1-timed/stopped");
+    stopped.succeed(&format!("{run} 1ms")).saying("refine: resuming");
+    assert!(seconds_of_refine(&stopped) > 1.0);
+    assert_eq!(stopped.summary(".")["edits"], 50);
+    stopped.succeed(&format!("{run} 1s")).saying("nothing to do");
 }
 
 #[test]

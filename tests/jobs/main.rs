@@ -6,6 +6,8 @@ mod common;
 mod commands;
 mod documented;
 mod folders;
+mod library;
+mod memory;
 mod objectives;
 mod reruns;
 mod results;

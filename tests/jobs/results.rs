@@ -97,7 +97,6 @@ fn a_budget_below_the_floor_is_refused_with_one_that_does() {
         .saying("32 MiB plus 32 bytes a node");
     sandbox.run("fastfp run path.txt --memory 33MiB").with_status(2).saying("--memory 36MiB");
     sandbox.succeed("fastfp run path.txt --memory 36MiB --algorithm fastfp");
-    assert!(sandbox.summary("out/path")["peak_memory_bytes"].as_u64().unwrap() <= 36 << 20);
     sandbox.run("fastfp run out/path/graph --memory 33MiB").with_status(2).saying("--memory 36MiB");
 }
 

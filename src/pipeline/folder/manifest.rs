@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ use super::stage_id::StageId;
 use crate::disk::{self, Kind, read_failure};
 use crate::error::{Error, Result};
 use crate::pipeline::fingerprint;
+use crate::pipeline::settings::Settings;
 
 const KIND: Kind = Kind(*b"JOBM");
 
@@ -19,6 +21,9 @@ pub struct Manifest {
     /// The settings of the latest run, as a job file.
     pub settings: String,
     pub finished: Option<Finished>,
+    /// The time limits of earlier runs, by which release 0.1.0 named a search.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    limits: BTreeSet<Duration>,
 }
 
 /// The last run that came to its end, for as long as its outputs stand.
@@ -48,6 +53,22 @@ impl Manifest {
     pub fn write(&self, path: &Path) -> Result<()> {
         disk::write_json(path, KIND, self)
     }
+
+    /// Before other settings take the place of these.
+    pub fn remember_limit_of(&mut self, settings: &str) {
+        self.limits.extend(limit_of(settings));
+    }
+
+    /// Every time limit that the folder is known to have been run with.
+    pub fn former_limits(&self) -> Vec<Duration> {
+        let finished = self.finished.iter().map(|last| &last.settings);
+        let recorded = finished.chain([&self.settings]).filter_map(|text| limit_of(text));
+        Vec::from_iter(&self.limits | &recorded.collect())
+    }
+}
+
+fn limit_of(settings: &str) -> Option<Duration> {
+    Settings::from_text(settings, Path::new("")).ok()?.refine.time_limit
 }
 
 impl Finished {

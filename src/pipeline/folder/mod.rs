@@ -19,6 +19,7 @@ pub mod stage_id;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::settings::{Settings, WRITTEN_BY_US};
 use super::watch::{Log, Watch};
@@ -27,7 +28,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 pub use lock::Lock;
 pub use manifest::{Finished, Manifest, Origin};
-pub use results::{Record, Results};
+pub use results::{Legs, Record, Results};
 pub use stage_id::StageId;
 
 pub const COMMUNITIES: &str = "communities.tsv";
@@ -113,6 +114,9 @@ impl Folder {
             }
         }
         let last_written = std::mem::replace(&mut manifest.settings, recorded.to_text(root));
+        if last_written != manifest.settings {
+            manifest.remember_limit_of(&last_written);
+        }
         if before.as_ref() != Some(&manifest) {
             manifest.write(&root.join(MANIFEST))?;
         }
@@ -189,6 +193,10 @@ impl Folder {
 
     pub fn is_finished(&self) -> bool {
         self.manifest.finished.as_ref().is_some_and(|last| last.settings == self.manifest.settings)
+    }
+
+    pub fn former_limits(&self) -> Vec<Duration> {
+        self.manifest.former_limits()
     }
 
     /// As a job file.

@@ -13,13 +13,14 @@ impl Folder {
     /// Writing the manifest afterwards is what finishes a job.
     pub fn publish(
         &mut self,
-        origin: Origin,
+        mut origin: Origin,
         names: &[&str],
         log: &Log,
         results: &Results,
         write: impl FnOnce(&Self) -> Result<()>,
     ) -> Result<()> {
         self.earlier = None;
+        origin.stages.iter_mut().for_each(|id| *id = results.standing(id));
         let standing =
             self.manifest.finished.clone().filter(|last| last.origin.key == origin.key).filter(
                 |last| {

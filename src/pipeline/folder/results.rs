@@ -1,10 +1,11 @@
 //! What stages leave in `work/`: a result file once they are done, and a scratch folder until then.
 //!
 //! Both are named by the stage's key, so results for several settings lie side by side, and a
-//! result needs nothing else to vouch for it.
+//! result needs nothing else to vouch for it. A result of an earlier revision stands for a later one.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
@@ -37,6 +38,19 @@ pub struct Record {
     pub quality: Option<Quality>,
     pub lower_bound: Option<u64>,
     pub warnings: Vec<String>,
+    /// Of a search that may go on from this result.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub legs: Option<Legs>,
+}
+
+/// How far a search has come. Each leg is one refinement of the result of the leg before.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Legs {
+    pub ended: u32,
+    /// The last was only a checkpoint, of which the best partition was taken.
+    pub cut_short: bool,
+    /// The time limit that they have used up.
+    pub limit: Option<Duration>,
 }
 
 impl Record {
@@ -50,6 +64,7 @@ impl Record {
             quality: None,
             lower_bound: None,
             warnings,
+            legs: None,
         }
     }
 
@@ -73,7 +88,8 @@ pub struct Draft {
 impl Draft {
     pub fn commit(mut self, record: &Record) -> Result<()> {
         self.writer.put_json(record)?;
-        if self.durable {
+        // The legs before this one may have taken all night.
+        if self.durable || record.metrics.seconds >= WORTH_SYNCING_SECONDS {
             self.writer.finish().map(drop)
         } else {
             self.writer.finish_unsynced().map(drop)
@@ -102,6 +118,31 @@ impl Results {
         self.folder.join(format!("{id}{EXTENSION}"))
     }
 
+    /// The latest revision of `id` that has a result, or else `id`.
+    pub fn standing(&self, id: &StageId) -> StageId {
+        let mut revisions = (1..=id.revision()).rev().map(|revision| id.at(revision, id.leg()));
+        revisions.find(|id| self.file(id).exists()).unwrap_or_else(|| id.clone())
+    }
+
+    /// The revisions and legs of `id` that have a checkpoint, the latest leg last.
+    pub fn checkpoints(&self, id: &StageId) -> Vec<StageId> {
+        let is_wanted = |other: &StageId| {
+            other.stem() == id.stem()
+                && other.revision() <= id.revision()
+                && self.scratch(other).has_checkpoint()
+        };
+        let mut found: Vec<_> = self.list().into_iter().filter(is_wanted).collect();
+        found.sort_by_key(|id| (id.leg(), id.revision()));
+        found
+    }
+
+    /// Clears the scratch folders of all revisions and legs of a stage that is done.
+    pub fn clear_scratch(&self, id: &StageId) -> Result<()> {
+        let is_done =
+            |other: &&StageId| other.stem() == id.stem() && other.revision() <= id.revision();
+        self.list().iter().filter(is_done).try_for_each(|id| self.scratch(id).clear())
+    }
+
     /// `seconds` is what the stage took.
     pub fn draft(&self, id: &StageId, array: &[u8], seconds: f64) -> Result<Draft> {
         let durable = seconds >= WORTH_SYNCING_SECONDS;
@@ -113,6 +154,7 @@ impl Results {
 
     /// Checks the whole file, if there is one.
     pub fn record(&self, id: &StageId) -> Result<Option<Record>> {
+        let id = &self.standing(id);
         let path = self.file(id);
         if !path.exists() {
             return Ok(None);
@@ -131,7 +173,7 @@ impl Results {
     }
 
     pub fn array<T: Pod>(&self, id: &StageId) -> Result<Vec<T>> {
-        let mut reader = Reader::open(&self.file(id), KIND)?;
+        let mut reader = Reader::open(&self.file(&self.standing(id)), KIND)?;
         let mut items = memory::zeroed(reader.get::<u64>()? as usize / size_of::<T>());
         reader.get_bytes(bytemuck::cast_slice_mut(&mut items))?;
         Ok(items)
@@ -161,8 +203,9 @@ impl Results {
             Ok(Some(record)) => Some(record.metrics.seconds),
             _ => self.scratch(id).has_checkpoint().then_some(f64::INFINITY),
         };
+        let is_current = |id: &StageId| current.iter().any(|other| other.stem() == id.stem());
         let mut spares = Vec::new();
-        for id in self.list().into_iter().filter(|id| !current.contains(id)) {
+        for id in self.list().into_iter().filter(|id| !is_current(id)) {
             match cost(&id) {
                 Some(seconds) => spares.push((id, seconds)),
                 None => self.discard(&id)?,

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::Job;
 use crate::context::Context;
+use crate::disk::TemporaryFolder;
 use crate::error::{Error, Result};
-use crate::pipeline::engine::{Engine, Stop, temporary_folder};
+use crate::pipeline::engine::{Engine, Stop};
 use crate::pipeline::folder::{COMMUNITIES, EXPORT_SCRATCH, Lock, WORK, clear_abandoned_exports};
 use crate::pipeline::run::final_partition;
 use crate::pipeline::settings::Settings;
@@ -47,10 +48,11 @@ pub fn with_finished_job<T: Send>(
         engine.watch.begin_stage("export", Vec::new());
         // Spills can be large, and the system's temporary folder is often small or in memory.
         clear_abandoned_exports(root);
-        let scratch = tempfile::TempDir::with_prefix_in(EXPORT_SCRATCH, root.join(WORK))
-            .or_else(|_| temporary_folder())?;
-        let _in_use = Lock::exclusive(scratch.path(), root).ok();
-        let context = engine.context(scratch.path(), store.info().nodes);
+        let inside = tempfile::TempDir::with_prefix_in(EXPORT_SCRATCH, root.join(WORK));
+        let outside = TemporaryFolder::new();
+        let scratch = inside.as_ref().map_or(outside.path(), |inside| inside.path());
+        let _in_use = Lock::exclusive(scratch, root).ok();
+        let context = engine.context(scratch, store.info().nodes);
         engine.on_threads(store.info().nodes, || {
             let labels = &partition::canonical(job.results.array(&final_partition(&records).0.id)?);
             let (store, graph) = (&store, &store.graph()?);

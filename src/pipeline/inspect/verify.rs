@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::Job;
+use crate::disk::TemporaryFolder;
 use crate::error::{Error, ErrorKind, Result};
 use crate::partition;
-use crate::pipeline::engine::{Engine, Stop, temporary_folder};
+use crate::pipeline::engine::{Engine, Stop};
 use crate::pipeline::folder::{COMMUNITIES, Finished, SUMMARY};
 use crate::pipeline::settings::Settings;
 use crate::report::figures;
@@ -22,7 +23,10 @@ pub fn verify(root: &Path, resources: &Settings) -> Result<String> {
         let job = Job::open(root)?;
         let _lock = job.lock()?;
         let mut checks = Vec::new();
-        let folder = job.store_folder(&job.settings(&job.manifest.settings)?);
+        let folder = job.store_folder(&job.settings(match &job.manifest.finished {
+            Some(finished) => &finished.settings,
+            None => &job.manifest.settings,
+        })?);
         if store::is_store(&folder) {
             checks.push(Store::open(&folder).and_then(|store| verify_store(engine, &store)));
         }
@@ -60,7 +64,7 @@ fn verify_store(engine: &Engine, store: &Store) -> Result<String> {
     Ok(format!("The store is sound: {nodes} and {edges}.\n"))
 }
 
-/// Scores `communities.tsv` afresh, as any other partition file.
+/// Scores `communities.tsv` afresh, as any other partition file, on a store that was verified.
 fn rescore(engine: &Engine, job: &Job, finished: &Finished) -> Result<String> {
     let (store, _lock) = job.store(finished, &job.settings(&finished.settings)?)?;
     job.records(&finished.origin.stages)?;
@@ -68,12 +72,17 @@ fn rescore(engine: &Engine, job: &Job, finished: &Finished) -> Result<String> {
         return Ok("The sweep's results are sound.\n".to_owned());
     }
     let (path, nodes, scratch) =
-        (job.root.join(COMMUNITIES), store.info().nodes, temporary_folder()?);
+        (job.root.join(COMMUNITIES), store.info().nodes, TemporaryFolder::new());
     let context = engine.context(scratch.path(), nodes);
     let claimed = job.summary(finished)?;
     let (found, quality) = engine.on_threads(nodes, || {
         let (labels, _) = partition::read(&path, None, &store, &context)?;
-        partition::evaluate(&store.graph()?, &labels, claimed.quality.objective(), &context)
+        partition::evaluate(
+            &store.graph_unchecked()?,
+            &labels,
+            claimed.quality.objective(),
+            &context,
+        )
     })?;
     let score = format!(
         "quality {} and {}",

@@ -6,6 +6,7 @@ mod keys;
 mod objective;
 #[cfg(test)]
 mod tests;
+mod typed;
 mod values;
 mod weights;
 
@@ -13,6 +14,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::event::Listener;
 use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::input;
@@ -26,7 +28,9 @@ pub use file::WRITTEN_BY_US;
 pub use keys::{Form, KEYS, Key, group};
 use objective::Search;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How communities are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Algorithm {
     /// fastFp, then refinement: the fewest edits
     Refined,
@@ -54,7 +58,7 @@ pub enum Start {
 /// The settings of a job. Each is checked as it is set.
 ///
 /// ```
-/// let settings = fastfp::Settings::new().set("effort", 4)?.set("memory", "512MiB")?;
+/// let settings = fastfp::Settings::new().with_effort(4.0)?.with_seed(7).set("memory", "512MiB")?;
 /// assert!(settings.set("threshold", 2).is_err());
 /// # Ok::<(), fastfp::Error>(())
 /// ```
@@ -81,6 +85,7 @@ pub struct Settings {
     pub(crate) threads: Option<usize>,
     pub(crate) checkpoint_every: Duration,
     pub(crate) quiet: bool,
+    pub(crate) listener: Option<Listener>,
 }
 
 impl Default for Settings {
@@ -109,6 +114,7 @@ impl Default for Settings {
             threads: None,
             checkpoint_every: Duration::from_mins(5),
             quiet: false,
+            listener: None,
         }
     }
 }

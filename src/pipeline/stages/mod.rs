@@ -2,19 +2,23 @@
 //!
 //! A job is `prepare`, then a list of [`Stage`]s, each working on the result of the one before.
 //! Invariant: a stage's key covers all that its result depends on, and the budget and threads are
-//! in no key. So a result that is on disk under its key is never computed again.
+//! in no key. So a result that is on disk under its key is never computed again, not even by a
+//! later revision of its algorithm.
 //!
 //! | step | file |
 //! |---|---|
 //! | settings to a list of keyed stages | this one |
 //! | a store that can be trusted | `prepare` |
 //! | reusing, resuming or computing each stage | `runner` |
+//! | a search that goes on under a longer limit or a later revision | `legs` |
 
+mod legs;
 mod prepare;
 mod runner;
 
 use std::fmt::Display;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -41,6 +45,18 @@ pub enum Step {
     Bound { effort: f64 },
 }
 
+impl Step {
+    /// Raise it whenever the step would give another result or save another state. Its finished
+    /// results still stand, and its checkpoints are not resumed.
+    fn revision(&self) -> u32 {
+        match self {
+            Self::Refine(_) => refine::REVISION,
+            Self::Triangles | Self::Peel(_) | Self::Merge | Self::ReadStart(_) | Self::FpGreed => 1,
+            Self::Bound { .. } => 1,
+        }
+    }
+}
+
 /// A stage works on the result of the one before it in its list.
 #[derive(Clone)]
 pub struct Stage {
@@ -48,23 +64,37 @@ pub struct Stage {
     pub step: Step,
     /// What its result is judged by.
     pub objective: Objective,
+    depends_on: Value,
 }
 
 impl Stage {
     fn new(name: &str, step: Step, depends_on: Value) -> Self {
-        Self { id: StageId::new(name, &depends_on), step, objective: Objective::FP }
+        let id = StageId::new(name, &depends_on).at(step.revision(), 0);
+        Self { id, step, objective: Objective::FP, depends_on }
     }
 
     /// Refinement of the result of `start`, or else of singletons.
     pub fn refining(graph: u64, start: Option<&Stage>, params: refine::Params) -> Self {
-        let work = params.time_limit.map_or(json!(params.effort), |limit| json!(limit));
+        // A longer limit goes on with the same search, so the limit is no part of the key.
+        let work = params.time_limit.map_or(json!(params.effort), |_| json!("timed"));
         let objective = match params.objective {
             // As in release 0.1.0, which knew no other.
             Objective { model: Model::Potts, resolution } => json!(resolution),
             other => json!(other),
         };
-        let depends_on = json!([graph, start.map(|stage| &stage.id), work, params.seed, objective]);
+        let depends_on =
+            json!([graph, start.map(|stage| stage.id.stem()), work, params.seed, objective]);
         Self { objective: params.objective, ..Self::new(REFINE, Step::Refine(params), depends_on) }
+    }
+
+    /// What release 0.1.0 called this search under a time limit, which it put in the key.
+    pub fn former_id(&self, limit: Duration) -> Option<StageId> {
+        let Step::Refine(refine::Params { time_limit: Some(_), .. }) = self.step else {
+            return None;
+        };
+        let mut depends_on = self.depends_on.clone();
+        depends_on[2] = json!(limit);
+        Some(StageId::new(REFINE, &depends_on))
     }
 
     /// Whether its scratch folder holds the whole threshold graph, and so outlives it.

@@ -7,10 +7,11 @@ use serde_json::json;
 
 use super::Stage;
 use crate::context::{Context, Metrics};
-use crate::disk;
+use crate::disk::{self, TemporaryFolder};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
-use crate::pipeline::engine::{Engine, Stop, temporary_folder};
+use crate::memory;
+use crate::pipeline::engine::{Engine, Stop};
 use crate::pipeline::folder::stage_id::PREPARE;
 use crate::pipeline::folder::{Lock, Origin, Record, Results, StageId};
 use crate::pipeline::settings::Settings;
@@ -78,6 +79,7 @@ impl Prepared {
                 })
             }
         })?;
+        memory::release_free_pages();
         let info = prepared.store.info();
         engine.settings.check_weights_of(info)?;
         [&info.understood]
@@ -86,6 +88,11 @@ impl Prepared {
             .for_each(|line| engine.log().note(line));
         info.warnings.iter().for_each(|line| engine.log().warn(line));
         Ok(prepared)
+    }
+
+    /// Its shards were checked or written a moment ago, and are not read again for that.
+    pub fn graph(&self) -> Result<Graph> {
+        self.store.graph_unchecked()
     }
 
     /// Of outputs that come from these stages on this store. `key` changes whenever they would.
@@ -204,12 +211,12 @@ pub fn with_graph<T: Send>(
 ) -> Result<T> {
     let source = GraphSource::of(settings)?;
     Engine::drive(settings, stop, |engine| {
-        let folder = temporary_folder()?;
+        let folder = TemporaryFolder::new();
         let results = Results::new(folder.path());
         let prepared = Prepared::obtain(engine, &source, &folder.path().join("graph"), &results)?;
         let nodes = prepared.store.info().nodes;
         engine.watch.begin_stage(task, Vec::new());
-        let context = engine.context(&folder.path().join("scratch"), nodes);
-        engine.on_threads(nodes, || work(&prepared.store, &prepared.store.graph()?, &context))
+        let context = engine.context_without_checkpoints(&folder.path().join("scratch"), nodes);
+        engine.on_threads(nodes, || work(&prepared.store, &prepared.graph()?, &context))
     })
 }

@@ -1,10 +1,12 @@
 //! Doing the stages that are not done yet, and saving each one's result.
 
+use std::time::Duration;
+
 use super::{Stage, Step};
 use crate::context::{Context, Controls};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
-use crate::partition::{Model, Objective};
+use crate::partition::Model;
 use crate::pipeline::engine::Engine;
 use crate::pipeline::folder::{Record, Results, StageId};
 use crate::report::figures;
@@ -12,7 +14,7 @@ use crate::store::Store;
 use crate::{bound, fastfp, memory, partition, refine};
 
 #[derive(Default)]
-enum Output {
+pub(super) enum Output {
     #[default]
     Nothing,
     Triangles(Vec<u64>),
@@ -32,10 +34,14 @@ impl Output {
 
 pub struct Runner<'a> {
     pub engine: &'a Engine<'a>,
-    /// `None` for a graph that is held in memory.
+    /// `None` for a graph that is held in memory, whose results are never written.
     store: Option<&'a Store>,
     pub graph: &'a Graph,
     pub results: &'a Results,
+    /// What a search that follows no stage starts from, in place of singletons.
+    pub start: Option<Vec<u32>>,
+    /// The time limits that the folder has been run with, rising.
+    pub former_limits: Vec<Duration>,
     /// The latest output, which spares the next stage from reading it back.
     held: Option<(StageId, Output)>,
 }
@@ -47,7 +53,7 @@ impl<'a> Runner<'a> {
         graph: &'a Graph,
         results: &'a Results,
     ) -> Self {
-        Self { engine, store, graph, results, held: None }
+        Self { engine, store, graph, results, start: None, former_limits: Vec::new(), held: None }
     }
 
     /// The record of each stage, from this attempt or an earlier one.
@@ -57,14 +63,17 @@ impl<'a> Runner<'a> {
             let later = stages[at + 1..].iter().map(|later| later.id.name().to_owned());
             self.engine.watch.begin_stage(stage.id.name(), later.collect());
             self.engine.watch.judge_by(stage.objective);
-            let (record, how) = match self.reuse(stage)? {
-                Some(record) => (record, "already done"),
-                None => (self.compute(stage, records.last())?, "done"),
+            let (record, worked) = match stage.step {
+                Step::Refine(params) => self.search(stage, params, records.last())?,
+                _ => match self.reuse(stage, &stage.id)? {
+                    Some(record) => (record, false),
+                    None => (self.compute(stage, records.last())?, true),
+                },
             };
             if !stage.keeps_spills() {
-                self.results.scratch(&stage.id).clear()?;
+                self.results.clear_scratch(&stage.id)?;
             }
-            self.announce(&record, stage.objective, how);
+            self.announce(&record, stage, worked);
             records.push(record);
         }
         Ok(records)
@@ -89,59 +98,112 @@ impl<'a> Runner<'a> {
         self.held.take().filter(|(held, _)| held == id).map(|held| held.1).unwrap_or_default()
     }
 
-    fn reuse(&self, stage: &Stage) -> Result<Option<Record>> {
-        let checked = self.results.record(&stage.id).and_then(|record| {
+    pub(super) fn is_in_memory(&self) -> bool {
+        self.store.is_none()
+    }
+
+    pub(super) fn has_checkpoint(&self, id: &StageId) -> bool {
+        self.results.scratch(id).has_checkpoint()
+    }
+
+    pub(super) fn context(&self, id: &StageId) -> Context {
+        let (folder, nodes) = (self.results.scratch_folder(id), self.graph.nodes());
+        match self.store {
+            Some(_) => self.engine.context(&folder, nodes),
+            None => self.engine.context_without_checkpoints(&folder, nodes),
+        }
+    }
+
+    /// Frees what can be read back, for the budget's sake.
+    pub(super) fn let_go(&mut self) {
+        if !self.is_in_memory() {
+            self.held = None;
+            memory::release_free_pages();
+        }
+    }
+
+    /// The sound result that the stage has under this id, if any.
+    pub(super) fn reuse(&self, stage: &Stage, id: &StageId) -> Result<Option<Record>> {
+        let id = &self.results.standing(id);
+        let checked = self.results.record(id).and_then(|record| {
             if record.is_some() && stage.keeps_spills() {
-                self.results.scratch(&stage.id).verify()?;
+                self.results.scratch(id).verify()?;
             }
             Ok(record)
         });
         match checked {
             Err(error) if error.kind() == ErrorKind::Damaged => {
-                self.engine.log().warn(format_args!("{error}; redoing {}", stage.id.name()));
-                self.results.discard(&stage.id).map(|()| None)
+                self.engine.log().warn(format_args!("{error}; redoing {}", id.name()));
+                self.results.discard(id).map(|()| None)
             }
             checked => checked,
         }
     }
 
     fn compute(&mut self, stage: &Stage, before: Option<&Record>) -> Result<Record> {
+        if !self.has_checkpoint(&stage.id) && !self.results.checkpoints(&stage.id).is_empty() {
+            let name = stage.id.name();
+            self.engine
+                .log()
+                .note(format_args!("{name}: starting over with this release's method"));
+        }
+        let (output, context, warnings) = self.attempt(&stage.id, &stage.step, before)?;
+        self.keep(stage, output, &context, |record| Record { warnings, ..record })
+    }
+
+    /// Runs a step in the scratch folder of `id`, and returns its warnings too.
+    pub(super) fn attempt(
+        &mut self,
+        id: &StageId,
+        step: &Step,
+        before: Option<&Record>,
+    ) -> Result<(Output, Context, Vec<String>)> {
         self.engine.stop.check()?;
-        let (id, folder) = (&stage.id, self.results.scratch_folder(&stage.id));
-        if self.results.scratch(id).has_checkpoint() {
+        if self.has_checkpoint(id) {
             self.engine.log().note(format_args!("{}: resuming from its checkpoint", id.name()));
         }
-        let input = match (&stage.step, before) {
+        let input = match (step, before) {
             (Step::Peel(_), Some(before)) => Output::Triangles(self.triangles(&before.id)?),
             (Step::Merge | Step::Refine(_), Some(before)) => {
                 Output::Labels(self.labels(&before.id)?)
             }
-            (Step::Refine(_), None) => Output::Labels((0..self.graph.nodes()).collect()),
+            (Step::Refine(_), None) => Output::Labels(
+                self.start.take().unwrap_or_else(|| (0..self.graph.nodes()).collect()),
+            ),
             _ => Output::Nothing,
         };
-        self.held = None;
-        memory::release_free_pages();
+        self.let_go();
 
-        let context = self.engine.context(&folder, self.graph.nodes());
-        let mut warnings = Vec::new();
+        let (context, mut warnings) = (self.context(id), Vec::new());
         let best_edits = before.and_then(Record::edits).unwrap_or(self.graph.edges());
-        let output =
-            Error::catch(|| self.step(&stage.step, input, best_edits, &context, &mut warnings))
-                .or_else(|error| {
-                    // If the store is sound, the damage is in the checkpoint or the spills.
-                    if error.kind() == ErrorKind::Damaged
-                        && self.store.is_none_or(|store| store.verify().is_ok())
-                    {
-                        self.results.discard(id)?;
-                    }
-                    Err(error)
-                })?;
-        memory::release_free_pages();
+        let output = Error::catch(|| self.step(step, input, best_edits, &context, &mut warnings))
+            .or_else(|error| {
+            // If the store is sound, the damage is in the checkpoint or the spills.
+            if error.kind() == ErrorKind::Damaged
+                && self.store.is_none_or(|store| store.verify().is_ok())
+            {
+                context.scratch().clear()?;
+            }
+            Err(error)
+        })?;
+        self.let_go();
+        Ok((output, context, warnings))
+    }
 
+    /// Scores an output and makes it the stage's result, with the record that `complete` gives.
+    pub(super) fn keep(
+        &mut self,
+        stage: &Stage,
+        output: Output,
+        context: &Context,
+        complete: impl FnOnce(Record) -> Record,
+    ) -> Result<Record> {
         // A stop is not heeded from here on, as it would lose the work since the last checkpoint.
-        let scoring = Context::new(&folder, context.memory(), Controls::default());
+        let scoring =
+            Context::new(context.scratch().folder(), context.memory(), Controls::default());
+        let (id, seconds) = (&stage.id, context.elapsed().as_secs_f64());
         let (draft, scores) = rayon::join(
-            || self.results.draft(id, output.bytes(), context.elapsed().as_secs_f64()),
+            || self.store.map(|_| self.results.draft(id, output.bytes(), seconds)).transpose(),
             || match &output {
                 Output::Labels(labels) => {
                     partition::evaluate(self.graph, labels, stage.objective, &scoring).map(Some)
@@ -150,15 +212,17 @@ impl<'a> Runner<'a> {
             },
         );
         let (measures, quality) = scores?.unzip();
-        let record = Record {
+        let lower_bound = if let Output::LowerBound(bound) = output { Some(bound) } else { None };
+        let record = complete(Record {
             measures,
             quality,
-            lower_bound: if let Output::LowerBound(bound) = output { Some(bound) } else { None },
-            warnings,
+            lower_bound,
             ..Record::new(id, context.metrics(), self.engine.watch.stage_peak())
-        };
-        draft?.commit(&record)?;
-        self.held = Some((id.clone(), output));
+        });
+        draft?.map_or(Ok(()), |draft| draft.commit(&record))?;
+        if lower_bound.is_none() {
+            self.held = Some((id.clone(), output));
+        }
         Ok(record)
     }
 
@@ -180,10 +244,8 @@ impl<'a> Runner<'a> {
                 Output::Labels(fastfp::merge(graph, labels, context)?)
             }
             (Step::ReadStart(path), _) => {
-                let no_ids =
-                    || Error::input("a start file needs a graph with ids; run a job instead");
-                let (labels, mismatch) =
-                    partition::read(path, None, self.store.ok_or_else(no_ids)?, context)?;
+                let store = self.store.expect("only a job reads a start file");
+                let (labels, mismatch) = partition::read(path, None, store, context)?;
                 *warnings = mismatch.warnings(path);
                 context.count("missing_nodes", mismatch.missing.count);
                 context.count("unknown_nodes", mismatch.unknown.count);
@@ -202,8 +264,9 @@ impl<'a> Runner<'a> {
         })
     }
 
-    fn announce(&self, record: &Record, objective: Objective, how: &str) {
-        let log = self.engine.log();
+    fn announce(&self, record: &Record, stage: &Stage, worked: bool) {
+        let (log, objective) = (self.engine.log(), stage.objective);
+        let how = if worked { "done" } else { "already done" };
         record.warnings.iter().for_each(|line| log.warn(line));
         let found = match (record.edits(), record.lower_bound) {
             (Some(edits), _) => {
@@ -228,6 +291,16 @@ impl<'a> Runner<'a> {
         };
         let time = figures::seconds(record.metrics.seconds);
         log.note(format_args!("{}: {how} in {time}{found}", record.id.name()));
+        // The other stages give the same result in every revision.
+        if record.id.revision() < stage.id.revision()
+            && matches!(stage.step, Step::Refine(_) | Step::Bound { .. })
+        {
+            log.note(format_args!(
+                "{}: that is an earlier release's result, and it stands; to redo it with the newer \
+                 search, run the same command with another --out",
+                record.id.name()
+            ));
+        }
         let counts = record.metrics.counts.iter().map(|(name, count)| format!(", {name} {count}"));
         let (counts, peak) = (counts.collect::<String>(), figures::bytes(record.peak_memory));
         log.record(format_args!("{}: peak memory {peak}{counts}", record.id.name()));

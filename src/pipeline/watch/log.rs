@@ -1,4 +1,4 @@
-//! Lines for standard error and `run.log`, and the bar beneath them on a terminal.
+//! Lines for `run.log`, and for a listener or else standard error, with a bar on a terminal.
 //!
 //! A line that cannot be written is dropped: a closed terminal or pipe must not spoil a job.
 
@@ -11,24 +11,27 @@ use std::time::SystemTime;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Status;
+use super::status::Status;
 use crate::error::{Error, Result};
+use crate::pipeline::event::{Event, Listener};
 
 const BAR_STEPS: u64 = 1000;
 
 pub struct Log {
     quiet: bool,
+    listener: Option<Listener>,
     file: OnceLock<File>,
     /// Hidden unless standard error is a terminal.
     bar: ProgressBar,
 }
 
 impl Log {
-    pub(super) fn new(quiet: bool) -> Self {
-        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
+    pub(super) fn new(quiet: bool, listener: Option<Listener>) -> Self {
+        let is_hidden = quiet || listener.is_some();
+        let bar = if is_hidden { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
         let style = ProgressStyle::with_template("[{bar:10}] {wide_msg}");
         bar.set_style(style.expect("the template is valid").progress_chars("=> "));
-        Self { quiet, file: OnceLock::new(), bar }
+        Self { quiet, listener, file: OnceLock::new(), bar }
     }
 
     /// From now on, lines are also added to this file with their time.
@@ -47,26 +50,37 @@ impl Log {
     }
 
     pub fn note(&self, line: impl Display) {
-        if self.quiet { self.record(line) } else { self.say(line) }
+        self.record(&line);
+        if !self.quiet {
+            self.show(Event::Notice, "", line);
+        }
     }
 
     /// Shown even by a quiet job.
     pub fn warn(&self, line: impl Display) {
-        self.say(format_args!("warning: {line}"));
+        self.record(format_args!("warning: {line}"));
+        self.show(Event::Warning, "warning: ", line);
     }
 
-    fn say(&self, line: impl Display) {
-        self.record(&line);
-        let _ = self.bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+    fn show(&self, event: fn(String) -> Event, prefix: &str, line: impl Display) {
+        match &self.listener {
+            Some(listener) => listener.tell(event(line.to_string())),
+            None => self.bar.suspend(|| {
+                let _ = io::stderr().write_all(format!("{prefix}{line}\n").as_bytes());
+            }),
+        }
     }
 
     pub(super) fn progress_line(&self, status: &Status) {
         let line = format!("{}: {status}", status.stage);
-        if self.bar.is_hidden() { self.note(line) } else { self.record(line) }
+        let is_shown_otherwise = self.listener.is_some() || !self.bar.is_hidden();
+        if is_shown_otherwise { self.record(line) } else { self.note(line) }
     }
 
-    pub(super) fn show_bar(&self, status: &Status) {
-        if !self.bar.is_hidden() {
+    pub(super) fn show_progress(&self, status: &Status) {
+        if let Some(listener) = self.listener.as_ref().filter(|_| !self.quiet) {
+            listener.tell(Event::Progress(status.for_listener()));
+        } else if !self.bar.is_hidden() {
             self.bar.set_position((status.share_done().unwrap_or(0.0) * BAR_STEPS as f64) as u64);
             self.bar.set_message(status.brief());
         }

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, RecvTimeoutError, Sender};
 
+use super::event::Listener;
 use super::machine::Resident;
 use crate::context::Progress;
 use crate::error::Error;
@@ -49,9 +50,9 @@ struct State {
 }
 
 impl Watch {
-    pub fn start(quiet: bool) -> Self {
+    pub fn start(quiet: bool, listener: Option<Listener>) -> Self {
         let shared = Arc::new(Shared {
-            log: Log::new(quiet),
+            log: Log::new(quiet, listener),
             progress: Arc::default(),
             status_file: OnceLock::new(),
             state: Mutex::default(),
@@ -88,6 +89,10 @@ impl Watch {
         state.memory = Resident::measure();
         state.next_status = None;
         state.next_line = Some(Instant::now() + FIRST_LINE_AFTER);
+        state.refresh(&self.shared.progress);
+        let status = state.status.clone();
+        drop(state);
+        self.shared.log.show_progress(&status);
     }
 
     /// The best so far is forgotten if it was by another objective.
@@ -130,6 +135,13 @@ impl Watch {
     }
 }
 
+/// For a job that ends in a panic.
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.stop_polling();
+    }
+}
+
 impl Shared {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().expect("nothing panics under this lock")
@@ -154,7 +166,7 @@ impl Shared {
         if let Some(file) = self.status_file.get().filter(|_| status_is_due) {
             status.write(file);
         }
-        self.log.show_bar(&status);
+        self.log.show_progress(&status);
         if next_line <= now {
             self.log.progress_line(&status);
         }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::context::Snapshot;
 use crate::disk::AtomicFile;
 use crate::partition::Objective;
+use crate::pipeline::event::Progress;
 use crate::report::figures;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -80,6 +81,15 @@ impl Status {
             _ => self.amount(self.done),
         };
         joined([Some(self.task.clone()), Some(done), self.pace()])
+    }
+
+    pub(super) fn for_listener(&self) -> Progress {
+        Progress {
+            stage: self.stage.clone(),
+            share_done: self.share_done(),
+            best_quality: self.best_quality,
+            line: self.brief(),
+        }
     }
 
     /// For one line of a terminal, with what matters most first.
