@@ -64,12 +64,22 @@ impl Scorecard {
             ));
         }
         if let Some(weighted) = &self.weighted {
-            let like_fp = |name, value| row(name, figures::like_fp(measures, value), String::new());
-            rows.push(like_fp("weighted fp", weighted.fp));
-            rows.push(like_fp("weighted fp, all pairs", weighted.fp_all_pairs));
-            remarks.push(
-                "The weighted fp favours large communities: one of all nodes scores 1.".to_owned(),
+            rows.extend(
+                measures.weighted_modularity().map(|q| lone("weighted modularity", Some(q))),
             );
+            remarks.push(
+                "Edits, fp, modularity and coverage count edges, whatever they weigh.".to_owned(),
+            );
+            if weighted.fp.is_some() {
+                let like_fp =
+                    |name, value| row(name, figures::like_fp(measures, value), String::new());
+                rows.push(like_fp("weighted fp", weighted.fp));
+                rows.push(like_fp("weighted fp, all pairs", weighted.fp_all_pairs));
+                remarks.push(
+                    "The weighted fp favours large communities: one of all nodes scores 1."
+                        .to_owned(),
+                );
+            }
             if weighted.mirrored {
                 remarks.push(
                     "Every edge is listed in both directions, and was weighed once.".to_owned(),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 
-use crate::common::Sandbox;
+use crate::common::{Sandbox, copy_folder, project};
 use crate::weights::signed_graph;
 
 /// Every edge with its weight, as the store has it.
@@ -14,6 +14,18 @@ fn edges_of(sandbox: &Sandbox, store: &str) -> String {
         "fastfp run {store} --resolution 1e6 --effort 0.01 --export gexf --out listing"
     ));
     sandbox.read("listing/graph.gexf")
+}
+
+/// The fixture is `fastfp-prep examples/trust.tsv --weights rating`.
+#[test]
+fn a_store_of_format_version_2_opens_with_its_weights() {
+    let sandbox = Sandbox::new();
+    copy_folder(&project().join("tests/fixtures/format-v2/store"), &sandbox.path("store"));
+    sandbox.succeed("fastfp verify store");
+    let graph = edges_of(&sandbox, "store");
+    let weights = graph.split(" weight=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    assert_eq!(Vec::from_iter(weights).join(" "), "7 2 1 -9 -2 5 -1 -3 3 -2 -4 2 5 2 3 -4 8 5");
+    assert!(graph.contains(r#"<edge source="north-1" target="south-1" id="3" weight="-9"/>"#));
 }
 
 #[cfg(debug_assertions)]

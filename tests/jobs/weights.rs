@@ -153,3 +153,21 @@ fn what_knows_no_weights_is_refused_before_any_work() {
         .with_status(2)
         .saying("negative weights");
 }
+
+#[test]
+fn a_resolution_that_settles_the_answer_gets_a_warning_with_the_range() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.txt", "a b 2\nb c 7\nc d 3\n");
+    sandbox.write("zeros.txt", "a b 0\nb c 0\n");
+    for (arguments, warning) in [
+        ("g.txt --resolution 7", Some("left alone, as the weights run from 2 to 7")),
+        ("g.txt --resolution 0", Some("connected components, as the weights run from 2 to 7")),
+        ("zeros.txt", Some("left alone, as the weights run from 0 to 0")),
+        ("g.txt --resolution 2.5", None),
+    ] {
+        let ran =
+            sandbox.succeed(&format!("fastfp run {arguments} --weights 3 --effort 0.01 --out job"));
+        assert_eq!(ran.stderr.contains("warning"), warning.is_some(), "{}", ran.stderr);
+        assert!(warning.is_none_or(|text| sandbox.read("job/report.html").contains(text)));
+    }
+}

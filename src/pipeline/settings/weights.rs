@@ -44,14 +44,14 @@ impl Settings {
         nodes: u32,
         weights: Option<&WeightRange>,
     ) -> Option<String> {
-        let range = weights.filter(|range| range.magnitude > 0)?;
+        let range = weights?;
         let Objective { model, resolution } = self.objective(weights).ok()?;
         let [least, greatest] = [range.least, range.greatest].map(|end| range.value(end));
         // No cut parts more pairs than this, so none pays for even one edge.
         let most_pairs = f64::from(nodes).powi(2) / 4.0;
         let (is_alone, is_joined) = match model {
             Model::Potts => (resolution >= greatest, resolution * most_pairs <= least),
-            Model::Modularity => (false, resolution == 0.0),
+            Model::Modularity => (greatest == 0.0, resolution == 0.0),
         };
         let (answer, remedy) = if is_alone {
             let remedy = if greatest > 0.0 {
