@@ -73,7 +73,8 @@ pub use input::fuzzing;
 pub use error::{Error, ErrorKind, Result};
 pub use partition::Model;
 pub use pipeline::{
-    Algorithm, Communities, Event, Graph, Outcome, Progress, Score, Settings, Stop, cluster, run,
+    Algorithm, Communities, Event, Graph, Outcome, Progress, Score, Settings, Stop, Sweep,
+    SweepStep, cluster, run, sweep,
 };
 
 #[cfg(doctest)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::flags::Flags;
 use super::{print, signals};
 use crate::error::Result;
-use crate::pipeline::{self, group};
+use crate::pipeline::{self, Settings, group};
 use crate::report;
 
 /// Write a finished job's result in the forms that other tools read
@@ -15,7 +15,8 @@ use crate::report;
 #[command(after_help = "\
 Examples:
   fastfp export out/first csv table --min-size 3
-  fastfp export out/first subgraph-0 --out gephi")]
+  fastfp export out/first subgraph-0 --out gephi
+  fastfp export out/sweep csv --resolution 0.1")]
 pub struct Export {
     /// The job's folder
     #[arg(value_name = "DIR")]
@@ -36,7 +37,10 @@ pub struct Export {
     /// Leave out the nodes of communities with fewer members
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     min_size: u32,
-    /// The folder to write to [default: exports, in the job's folder]
+    /// The step to export, if the job is a sweep
+    #[arg(long, value_name = "R")]
+    resolution: Option<f64>,
+    /// The folder to write to [default: exports, or exports/resolution-R, in the job's folder]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -45,9 +49,11 @@ pub struct Export {
 
 impl Export {
     pub fn execute(self) -> Result<()> {
-        let resources = self.flags.settings(&[])?;
+        let resources = Settings { resolution: self.resolution, ..self.flags.settings(&[])? };
         // Apart from the job's own outputs, which `verify` holds to the job's settings.
-        let out = &self.out.unwrap_or_else(|| self.folder.join("exports"));
+        let mut usual = self.folder.join("exports");
+        usual.extend(self.resolution.map(|value| format!("resolution-{value}")));
+        let out = &self.out.unwrap_or(usual);
         let paths = signals::stoppable(|stop| {
             pipeline::with_finished_job(&self.folder, &resources, stop, |source, context| {
                 report::export(source, &self.exports, self.min_size, out, context)

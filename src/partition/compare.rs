@@ -7,7 +7,7 @@ use super::labels::sizes;
 use super::measure::pairs;
 use crate::graph::Node;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Agreement {
     /// Of the truth.
     pub communities: u64,

@@ -82,12 +82,12 @@ pub fn run(settings: &Settings, stop: &Stop) -> Result<Outcome> {
 
 pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
     if settings.is_sweep() {
+        let key = if settings.thresholds.is_empty() { "resolution" } else { "threshold" };
         return Err(Error::input(match &settings.job_file {
-            Some(file) => format!(
-                "{0} sets thresholds, so it is a sweep; use `fastfp sweep {0}`",
-                file.display()
-            ),
-            None => "thresholds is a setting of `fastfp sweep`; a run takes threshold".to_owned(),
+            Some(file) => {
+                format!("{0} sets {key}s, so it is a sweep; use `fastfp sweep {0}`", file.display())
+            }
+            None => format!("{key}s is a setting of `fastfp sweep`; a run takes {key}"),
         }));
     }
     let start = stages::fingerprint_of_start(settings)?;

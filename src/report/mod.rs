@@ -15,5 +15,5 @@ pub use export::{Export, Source, check_exports, export};
 pub use html::{About, write_html};
 pub use score::{Scorecard, Truth};
 pub use summary::{StageSummary, Summary, read_summary, write_summary};
-pub use sweep::{SweepRow, sweep_table, write_sweep};
+pub use sweep::{ResolutionStep, Steps, ThresholdStep, median_size};
 pub use table::{closing_table, labelled_lines};

@@ -12,6 +12,7 @@ mod objectives;
 mod reruns;
 mod results;
 mod signals;
+mod sweeps;
 mod weighted_stores;
 mod weights;
 

@@ -2,6 +2,7 @@
 
 mod result;
 mod status;
+mod step;
 mod verify;
 
 use std::path::{Path, PathBuf};

@@ -2,18 +2,19 @@
 
 use std::path::Path;
 
-use super::Job;
+use super::{Job, step};
 use crate::context::Context;
 use crate::disk::TemporaryFolder;
 use crate::error::{Error, Result};
 use crate::pipeline::engine::{Engine, Stop};
-use crate::pipeline::folder::{COMMUNITIES, EXPORT_SCRATCH, Lock, WORK, clear_abandoned_exports};
+use crate::pipeline::folder::{EXPORT_SCRATCH, Lock, WORK, clear_abandoned_exports};
 use crate::pipeline::run::final_partition;
 use crate::pipeline::settings::Settings;
 use crate::pipeline::stages;
 use crate::{partition, report};
 
-/// Runs `work` on the result of the job in `root`. `resources` gives the budget and threads.
+/// Runs `work` on the result of the job in `root`. `resources` gives the budget and threads, and
+/// the resolution that picks a step of a sweep.
 pub fn with_finished_job<T: Send>(
     root: &Path,
     resources: &Settings,
@@ -22,16 +23,7 @@ pub fn with_finished_job<T: Send>(
 ) -> Result<T> {
     let job = Job::open(root)?;
     let _lock = job.lock()?;
-    if job.settings(&job.manifest.settings)?.is_sweep() {
-        return Err(Error::input(format!(
-            "{} holds a sweep, which has no one partition to export; use `fastfp run` with \
-             --algorithm fastfp and the --threshold that you chose",
-            root.display()
-        )));
-    }
-    let finished =
-        job.manifest.finished.as_ref().filter(|last| last.outputs.contains_key(COMMUNITIES));
-    let Some(finished) = finished else {
+    let Some(finished) = &job.manifest.finished else {
         return Err(Error::input(format!(
             "{} holds no finished run; see `fastfp status`",
             root.display()
@@ -39,7 +31,8 @@ pub fn with_finished_job<T: Send>(
     };
     let settings = job.settings(&finished.settings)?;
     let (store, _store_lock) = job.store(finished, &settings)?;
-    let records = job.records(&finished.origin.stages)?;
+    let mut records = job.records(&finished.origin.stages)?;
+    let settings = step::choose(root, settings, &mut records, resources.resolution)?;
     let kept = stages::of_fastfp(finished.origin.store, settings.fastfp)
         .into_iter()
         .find(|stage| stage.keeps_spills() && finished.origin.stages.contains(&stage.id));

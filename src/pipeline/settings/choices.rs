@@ -4,6 +4,7 @@
 
 use crate::fastfp::{CommonNeighbours, Spill};
 use crate::input::Format;
+use crate::partition::FileLayout;
 
 /// One of the few values that a setting can have.
 #[derive(Clone, Copy)]
@@ -69,5 +70,12 @@ impl Choice for Format {
         (Self::Pajek, "pajek", "Pajek"),
         (Self::Gml, "gml", "Graph Modelling Language"),
         (Self::Parquet, "parquet", "An edge table in Parquet"),
+    ];
+}
+
+impl Choice for FileLayout {
+    const WORDS: &[(Self, &str, &str)] = &[
+        (Self::Table, "table", "A node and its community on each row"),
+        (Self::Lines, "lines", "One community's members on each line"),
     ];
 }

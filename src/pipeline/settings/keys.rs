@@ -11,7 +11,7 @@ use super::values::{Given, Parsed, duration_text, size_text};
 use super::{Algorithm, Settings, Start};
 use crate::fastfp::{CommonNeighbours, LOWEST_THRESHOLD, Spill};
 use crate::input::Format;
-use crate::partition::Model;
+use crate::partition::{FileLayout, Model};
 use crate::report::Export;
 use crate::store::Repeats;
 
@@ -100,6 +100,30 @@ pub static KEYS: &[Key] = &[
         help: "The folder for results and checkpoints [default: out/NAME, after the input]",
         set: |s, given| given.file().map(|folder| s.out = Some(folder)),
         get: |_| Shown::Absent,
+    },
+    Key {
+        name: "resolutions",
+        group: group::SWEEP,
+        form: Form::List("R,..."),
+        help: "The resolutions to compare, such as 0.5,0.1,0.01",
+        set: |s, given| given.list(any_resolution).map(|all| s.resolutions = all),
+        get: |s| shown_list(s.resolutions.iter().copied()),
+    },
+    Key {
+        name: "truth",
+        group: group::SWEEP,
+        form: Form::Text("FILE"),
+        help: "Known communities to compare each resolution's with; they may overlap",
+        set: |s, given| given.file().map(|file| s.truth = Some(file)),
+        get: |s| s.truth.clone().map_or(Shown::Absent, Shown::Path),
+    },
+    Key {
+        name: "truth-layout",
+        group: group::SWEEP,
+        form: Form::Words("LAYOUT", FileLayout::words),
+        help: "The truth file's layout [default: detected]",
+        set: |s, given| given.choice().map(|layout| s.truth_layout = Some(layout)),
+        get: |s| shown_if(s.truth_layout.map(FileLayout::word)),
     },
     Key {
         name: "thresholds",

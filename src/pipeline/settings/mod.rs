@@ -18,7 +18,7 @@ use super::event::Listener;
 use crate::error::{Error, Result};
 use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::input;
-use crate::partition::Model;
+use crate::partition::{FileLayout, Model};
 use crate::report::Export;
 use crate::store::Repeats;
 
@@ -79,8 +79,11 @@ pub struct Settings {
     pub(crate) bound: bool,
     pub(crate) exports: Vec<Export>,
     pub(crate) min_size: u32,
-    /// Only a sweep has any.
+    /// Only a sweep has any of these four.
     pub(crate) thresholds: Vec<u64>,
+    pub(crate) resolutions: Vec<f64>,
+    pub(crate) truth: Option<PathBuf>,
+    pub(crate) truth_layout: Option<FileLayout>,
     pub(crate) memory: Option<u64>,
     pub(crate) threads: Option<usize>,
     pub(crate) checkpoint_every: Duration,
@@ -110,6 +113,9 @@ impl Default for Settings {
             exports: Vec::new(),
             min_size: 1,
             thresholds: Vec::new(),
+            resolutions: Vec::new(),
+            truth: None,
+            truth_layout: None,
             memory: None,
             threads: None,
             checkpoint_every: Duration::from_mins(5),
@@ -181,11 +187,16 @@ impl Settings {
     /// The files and folders that the job was told to read.
     pub(crate) fn paths_to_read(&self) -> impl Iterator<Item = &PathBuf> {
         let start = if let Some(Start::File(path)) = &self.start { Some(path) } else { None };
-        self.inputs.iter().chain(&self.reading.nodes_file).chain(start)
+        self.inputs.iter().chain(&self.reading.nodes_file).chain(start).chain(&self.truth)
     }
 
     pub(crate) fn is_sweep(&self) -> bool {
-        !self.thresholds.is_empty()
+        !self.thresholds.is_empty() || !self.resolutions.is_empty()
+    }
+
+    /// The run that is one step of this sweep.
+    pub(crate) fn at_resolution(&self, resolution: f64) -> Self {
+        Self { resolution: Some(resolution), resolutions: Vec::new(), ..self.clone() }
     }
 
     pub(crate) fn runs_fastfp(&self) -> bool {
@@ -210,7 +221,9 @@ impl Settings {
             "objective" | "time-limit" | "seed" => self.refines(),
             // Release 0.1.0 recorded these two even where they were not given.
             "start" => self.refines() || self.start == Some(Start::FastFp),
-            "resolution" => self.refines() || self.resolution == Some(0.5),
+            "resolution" => self.refines() && !self.is_sweep() || self.resolution == Some(0.5),
+            "truth" => !self.resolutions.is_empty(),
+            "truth-layout" => self.truth.is_some(),
             "min-size" => !self.exports.is_empty(),
             _ => true,
         };

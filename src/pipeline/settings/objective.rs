@@ -98,7 +98,10 @@ impl Settings {
     pub(crate) fn check_resolution(&self) -> Parsed<()> {
         let may_have_weights =
             self.asks_for_weights() || self.inputs.iter().any(|path| store::is_store(path));
-        self.resolution.iter().try_for_each(|&value| self.check_range(value, may_have_weights))
+        self.resolution
+            .iter()
+            .chain(&self.resolutions)
+            .try_for_each(|&value| self.check_range(value, may_have_weights))
     }
 
     fn check_range(&self, resolution: f64, weighted: bool) -> Parsed<()> {

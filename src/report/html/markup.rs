@@ -133,6 +133,11 @@ pub fn note(text: &str) -> Html {
     html!("<p class=\"note\">{}</p>\n", Text(text))
 }
 
+/// Commands or settings, cut short if need be.
+pub fn code(text: &str) -> Html {
+    html!("<pre>{}</pre>\n", Text(shortened(text, 20_000)))
+}
+
 /// Content that opens on a click.
 pub fn details(name: &str, content: Html) -> Html {
     html!("<details><summary>{}</summary>{}</details>\n", Text(name), content)

@@ -88,6 +88,9 @@ pub fn draw(
     if picture.shows_missing && missing > 0 {
         caption += " Orange marks the pairs without an edge.";
     }
+    if edges().any(|weight| weight.abs() < picture.heaviest) {
+        caption += " Stronger colour is more weight.";
+    }
     if edges().any(|weight| weight < 0) {
         caption += " Red edges are negative.";
     }

@@ -1,6 +1,6 @@
 //! The opening and the end of `report.html`: what was found and how good it is, and the job.
 
-use super::markup::{Html, Text, card, html, messages, note, shortened, table, tiles};
+use super::markup::{Html, Text, card, code, html, messages, note, table, tiles};
 use crate::graph::WeightRange;
 use crate::partition::Model;
 use crate::report::figures::{self, amount, count};
@@ -89,7 +89,6 @@ fn definitions(Summary { measures, quality, .. }: &Summary) -> String {
 
 /// `settings` is the text of `job.toml`.
 pub fn job(summary: &Summary, settings: &str, weights: Option<&WeightRange>) -> [Html; 2] {
-    const SETTINGS_LETTERS: usize = 20_000;
     let repeats = if weights.is_some() { "folded" } else { "dropped" };
     let counts = [
         ("Nodes".to_owned(), summary.measures.nodes),
@@ -101,6 +100,6 @@ pub fn job(summary: &Summary, settings: &str, weights: Option<&WeightRange>) -> 
     let rows = rows.chain(weights.map(|range| ["Weights".to_owned(), range.to_string()]));
     [
         card("Input", Html::from_iter([table(&[], rows), messages("note", &summary.notices)])),
-        card("Settings", html!("<pre>{}</pre>\n", Text(shortened(settings, SETTINGS_LETTERS)))),
+        card("Settings", code(settings)),
     ]
 }
