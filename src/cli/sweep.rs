@@ -29,6 +29,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn execute(self) -> Result<()> {
         let settings = self.flags.job_settings(&self.inputs)?;
-        print(signals::resumable(|stop| pipeline::sweep_steps(&settings, stop))?.table())
+        let steps = signals::resumable(|stop| pipeline::sweep_steps(&settings, stop))?;
+        print(steps.table(&settings.folder()))
     }
 }

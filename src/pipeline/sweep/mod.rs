@@ -4,22 +4,16 @@
 //! keeps each step's partition. Its two outputs are the table and the page.
 
 mod outcome;
+mod outputs;
 mod resolutions;
 mod thresholds;
 
 use super::engine::Stop;
-use super::fingerprint;
-use super::folder::{Folder, Record};
 use super::settings::Settings;
-use super::stages::{Prepared, Runner};
 use crate::error::{Error, Result};
-use crate::report::{About, Steps};
+use crate::report::Steps;
 
 pub use outcome::{Sweep, SweepStep};
-
-const TABLE: &str = "sweep.tsv";
-const PLOTS: &str = "sweep.html";
-const OUTPUTS: [&str; 2] = [TABLE, PLOTS];
 
 /// Runs or resumes a sweep over the `resolutions` or the `thresholds` setting, as `fastfp sweep`
 /// does. It works within a budget and can be stopped, like [`run`](crate::run).
@@ -51,28 +45,4 @@ pub fn sweep_steps(settings: &Settings, stop: &Stop) -> Result<Steps> {
             Err(Error::input("a sweep takes resolutions or thresholds, but not both"))
         }
     }
-}
-
-/// Writes the outputs, unless they stand. They come from the `records`, and from a truth with
-/// this fingerprint if there is one.
-fn publish(
-    runner: &Runner,
-    prepared: &Prepared,
-    folder: &mut Folder,
-    (records, truth): (&[Record], Option<u64>),
-    (steps, warnings): (&Steps, &[String]),
-) -> Result<()> {
-    let key = match truth {
-        Some(truth) => fingerprint::of_value(&(records, truth)),
-        None => fingerprint::of_value(&records),
-    };
-    let mut origin = prepared.origin(key, &[]);
-    origin.stages.extend(records.iter().map(|record| record.id.clone()));
-    let log = runner.engine.log();
-    folder.publish(origin, &OUTPUTS, log, runner.results, |folder| {
-        let about = About { inputs: &runner.engine.settings.inputs, settings: folder.settings() };
-        steps.write(&folder.path(TABLE), &folder.path(PLOTS), about, warnings)
-    })?;
-    log.note(format_args!("the plots are in {}", folder.path(PLOTS).display()));
-    Ok(())
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{OUTPUTS, publish};
+use super::outputs::{OUTPUTS, publish};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::partition::{self, Agreement, Likeness, Mismatch};

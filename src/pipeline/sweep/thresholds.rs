@@ -1,6 +1,6 @@
 //! fastFp at several thresholds, from one count of triangles.
 
-use super::{OUTPUTS, publish};
+use super::outputs::{OUTPUTS, publish};
 use crate::error::Result;
 use crate::fastfp::Params;
 use crate::pipeline::engine::Stop;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
-use super::Selection;
 use super::named::NamedOutput;
+use super::selection::Selection;
 use crate::error::Result;
 use crate::graph::{Decimal, Weight};
 use crate::memory;

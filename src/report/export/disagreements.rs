@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::Selection;
 use super::named::NamedOutput;
 use super::pairs::{for_each_edit, start_edge_table};
+use super::selection::Selection;
 use crate::disk::{Merge, RunWriter, merge_surplus};
 use crate::error::Result;
 use crate::graph::{Decimal, Node};

@@ -5,8 +5,8 @@
 
 use std::io::Write;
 
-use super::Selection;
 use super::named::NamedOutput;
+use super::selection::Selection;
 use super::spellings::{Style, append_xml};
 use crate::error::Result;
 use crate::graph::Decimal;

@@ -10,7 +10,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::Selection;
+use super::selection::Selection;
 use super::spellings::Spellings;
 use crate::error::{Error, Result};
 use crate::graph::Node;

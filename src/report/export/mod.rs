@@ -8,33 +8,21 @@ mod ledger;
 mod membership;
 mod named;
 mod pairs;
+mod selection;
 mod spellings;
 
 use std::path::{Path, PathBuf};
 
 use super::figures::counted;
-use super::walk::for_each_piece;
 use crate::context::Context;
 use crate::disk;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Node, Weight};
-use crate::partition::{self, Members, Objective, Output};
-use crate::store::Store;
+use crate::partition::{self, Output};
 use ledger::Ledger;
+use selection::Selection;
 
 pub use kind::Export;
-
-/// A finished job's result.
-pub struct Source<'a> {
-    pub store: &'a Store,
-    pub graph: &'a Graph,
-    /// Canonical.
-    pub labels: &'a [u32],
-    pub objective: Objective,
-    pub threshold: u64,
-    /// The peel's scratch folder, if `--spill full` kept the threshold graph there.
-    pub kept_pairs: Option<&'a Path>,
-}
+pub use selection::Source;
 
 /// Fails if a file is in the way of an export, so that a job can say so before it starts.
 pub fn check_exports(exports: &[Export], folder: &Path) -> Result<()> {
@@ -93,51 +81,6 @@ pub fn export(
         output.commit().map(|()| path)
     };
     exports.iter().map(write).collect()
-}
-
-/// The part of a result to export: its first `kept` communities, which are the largest.
-struct Selection<'a> {
-    source: &'a Source<'a>,
-    kept: u32,
-    context: &'a Context,
-}
-
-impl Selection<'_> {
-    fn has(&self, node: Node) -> bool {
-        self.source.labels[node as usize] < self.kept
-    }
-
-    fn nodes(&self) -> impl Iterator<Item = Node> + Clone {
-        super::walk::members(self.source.labels, |label| label < self.kept)
-    }
-
-    /// Starts a pass over the nodes, to be followed by [`Selection::reach`].
-    fn begin(&self, task: &'static str) {
-        self.context.progress().begin(task, "nodes", 0, Some(self.source.labels.len() as u64));
-    }
-
-    fn reach(&self, node: Node) -> Result<()> {
-        self.context.progress().set(node.into());
-        self.context.check_stop()
-    }
-
-    /// Visits the edges from these rising nodes to larger ones that are selected.
-    fn for_each_edge(
-        &self,
-        nodes: impl Iterator<Item = Node> + Clone,
-        mut visit: impl FnMut([Node; 2], Weight) -> Result<()>,
-    ) -> Result<()> {
-        for_each_piece(self.source.graph, nodes, self.context, |node, neighbours, weights| {
-            let arcs = neighbours.iter().zip(weights);
-            arcs.filter(|&(&other, _)| other > node && self.has(other))
-                .try_for_each(|(&other, &weight)| visit([node, other], weight))?;
-            self.reach(node)
-        })
-    }
-
-    fn members(&self) -> Members {
-        Members::of_first(self.source.labels, self.kept)
-    }
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 //! and one pass over the ids fills them. The memory grows with the nodes, and so does the text
 //! that a pass serves, which keeps the cost linear.
 
-use super::Selection;
+use super::selection::Selection;
 use super::spellings::{Spellings, Style};
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};

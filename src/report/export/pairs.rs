@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use super::Selection;
 use super::named::NamedOutput;
+use super::selection::Selection;
 use crate::context::Context;
 use crate::error::Result;
 use crate::fastfp;

@@ -1,7 +1,7 @@
 //! The report's section on a weighted graph: the edges that the result goes against most.
 
 use super::markup::{Html, card, cell, note, row, section, table_of};
-use super::names_of;
+use super::names::names_of;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;

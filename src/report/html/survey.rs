@@ -1,6 +1,6 @@
 //! What the report shows of the largest communities: their links, and their best connected members.
 //!
-//! It takes one pass over the lists, and a fixed 200 KiB a thread whatever the graph. All sums are
+//! It takes one pass over the lists, and about 100 KiB a thread whatever the graph. All sums are
 //! integers, so threads change nothing.
 
 use std::cmp::Reverse;

@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use super::*;
 use crate::partition::{Model, Objective};
 use crate::report::StageSummary;

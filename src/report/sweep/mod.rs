@@ -32,11 +32,11 @@ pub enum Steps {
 }
 
 impl Steps {
-    /// For standard output. It ends in a newline.
-    pub fn table(&self) -> String {
+    /// For standard output, of the sweep in `folder`. It ends in a newline.
+    pub fn table(&self, folder: &Path) -> String {
         match self {
             Self::Thresholds(steps) => align(&thresholds::cells(steps)),
-            Self::Resolutions(steps) => resolutions::closing_table(steps),
+            Self::Resolutions(steps) => resolutions::closing_table(steps, folder),
         }
     }
 

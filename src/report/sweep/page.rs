@@ -43,8 +43,14 @@ pub fn render(graph: &str, steps: &[ResolutionStep], warnings: &[String], settin
 
 fn plots(steps: &[ResolutionStep], chosen: &ResolutionStep) -> Vec<Html> {
     type Height<'a> = (&'a str, fn(&ResolutionStep) -> Option<f64>);
+    let [highest, lowest] = [0, steps.len() - 1].map(|at| steps[at].quality.resolution);
+    let across = if highest > 10.0 * lowest {
+        Scale::Logarithmic
+    } else {
+        Scale::Linear(if highest > 0.0 { highest / 100.0 } else { 1.0 })
+    };
     let plot = |heading: &str, scale, heights: &[Height], caption: &str| {
-        let empty = Chart::new(heading, "resolution", [Scale::Logarithmic, scale]);
+        let empty = Chart::new(heading, "resolution", [across, scale]);
         let chart = heights.iter().fold(empty, |chart, (name, height)| {
             let points = steps
                 .iter()

@@ -1,23 +1,27 @@
 //! A sweep over resolutions as tables: one to read, and one for programs.
 
+use std::path::Path;
+
 use super::step::ResolutionStep;
 use super::suggestion;
 use crate::report::figures::{self, count, resolution};
 use crate::report::table::{align, labelled_lines};
 
-pub fn closing_table(steps: &[ResolutionStep]) -> String {
+pub fn closing_table(steps: &[ResolutionStep], folder: &Path) -> String {
     let suggestion = suggestion::of(steps);
     let mut rows = cells(steps);
     for (at, row) in rows.iter_mut().enumerate() {
         row.push(if at == suggestion.step + 1 { "<-" } else { "" }.to_owned());
     }
     format!(
-        "{}\n{}\n{}\n{}\n{}\n",
+        "{}\n{}\n{}\n\n{}\n{}\nFor its communities: fastfp export {} --resolution {} csv\n",
         labelled_lines(&[("objective", steps[0].quality.model.name().to_owned())]),
         align(&rows),
         legend(steps).join("\n"),
         suggestion.headline(steps),
         suggestion.reason,
+        folder.display(),
+        resolution(steps[suggestion.step].quality.resolution),
     )
 }
 

@@ -19,7 +19,7 @@ fn a_sweep_names_its_best_threshold() {
     });
     let steps = Steps::Thresholds(steps.into());
     assert_eq!(
-        steps.table(),
+        steps.table(Path::new("job")),
         "\
 threshold       edits      fp  communities  spilled    time
 3                 180  0.6791            7  2.0 KiB  0.25 s
@@ -94,11 +94,11 @@ fn a_truth_decides_over_a_plateau() {
 #[test]
 fn a_resolution_sweep_has_a_row_a_step_and_marks_its_suggestion() {
     let steps = Steps::Resolutions(steps(&PLATEAU));
-    let table = steps.table();
+    let table = steps.table(Path::new("job"));
     let marked = table.lines().find(|line| line.ends_with("<-")).unwrap();
     let cells: Vec<_> = marked.split_whitespace().collect();
     assert_eq!(cells[..8], ["0.2", "2", "10", "0", "10", "10", "0.610", "0.980"]);
-    assert!(!table.contains("NMI"));
+    assert!(!table.contains("NMI") && table.ends_with("fastfp export job --resolution 0.2 csv\n"));
 
     let [tsv, html] = written(&steps);
     assert_eq!(tsv.lines().count(), 8);

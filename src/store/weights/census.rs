@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Folding, Repeats};
+use super::folding::{Folding, Repeats};
 use crate::error::{Error, Result};
 use crate::graph::{Node, WeightRange};
 

@@ -2,6 +2,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
+use crate::graph::Weight;
 use crate::testing::seeded;
 
 fn folding_of(weights: &[f64], repeats: Option<Repeats>) -> Result<Folding> {

@@ -6,6 +6,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use proptest::prelude::*;
 
 use super::*;
+use crate::partition::Objective;
 use crate::partition::{Mismatch, canonical};
 use crate::testing::{AMPLE_MEMORY, AWKWARD_IDS, SmallGraph, StoredGraph, run_stage, seeded};
 
