@@ -70,6 +70,9 @@ mod testing;
 #[cfg(fuzzing)]
 pub use input::fuzzing;
 
+#[doc(hidden)]
+pub use pipeline::bindings;
+
 pub use error::{Error, ErrorKind, Result};
 pub use partition::Model;
 pub use pipeline::{

@@ -1,6 +1,7 @@
 //! What did the user type? One file a subcommand.
 
 mod completions;
+mod embedded;
 mod export;
 mod flags;
 mod manual;
@@ -13,6 +14,8 @@ mod status;
 mod sweep;
 mod verify;
 
+use std::env::args_os;
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -22,7 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::error::{Error, ErrorKind, Result};
 use crate::{generate, input, memory};
 
-pub use generate::main as fastfp_gen;
+pub use embedded::{job_settings, program};
 
 /// Finds communities in graphs too big for memory by maximising Fortunato's performance (fp)
 #[derive(Parser)]
@@ -59,8 +62,12 @@ enum Command {
 
 /// The whole of the `fastfp` program.
 pub fn fastfp() -> ExitCode {
+    fastfp_with(args_os().collect())
+}
+
+fn fastfp_with(arguments: Vec<OsString>) -> ExitCode {
     set_up_process();
-    exit(match Cli::parse().command {
+    exit(match Cli::parse_from(arguments).command {
         Command::Run(run) => run.execute(),
         Command::Score(score) => score.execute(),
         Command::Plan(plan) => plan.execute(),
@@ -75,8 +82,17 @@ pub fn fastfp() -> ExitCode {
 
 /// The whole of the `fastfp-prep` program.
 pub fn fastfp_prep() -> ExitCode {
+    fastfp_prep_with(args_os().collect())
+}
+
+fn fastfp_prep_with(arguments: Vec<OsString>) -> ExitCode {
     set_up_process();
-    exit(prep::Prep::parse().execute())
+    exit(prep::Prep::parse_from(arguments).execute())
+}
+
+/// The whole of the `fastfp-gen` program.
+pub fn fastfp_gen() -> ExitCode {
+    generate::main(args_os().collect())
 }
 
 /// What the library leaves alone, as it holds for the whole process.

@@ -7,6 +7,7 @@ mod shapes;
 mod standin;
 mod weights;
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
@@ -170,8 +171,8 @@ impl Kind {
 }
 
 /// The whole of `fastfp-gen`.
-pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    let arguments = Arguments::parse_from(arguments);
     if let Some(fault) = arguments.graph.fault() {
         Arguments::command().error(ErrorKind::ValueValidation, fault).exit();
     }

@@ -94,6 +94,21 @@ impl Graph {
         graph
     }
 
+    /// The same from lists that rise, and that have each edge at both its ends.
+    pub fn from_lists<'a>(nodes: u32, list_of: impl Fn(Node) -> &'a [Node]) -> Self {
+        let mut graph = Self::with_room_for(nodes as usize);
+        let mut lists = EncodedLists::default();
+        for node in 0..nodes {
+            let list = list_of(node);
+            match list.iter().position(|&neighbour| neighbour == node) {
+                Some(at) => lists.push(&[&list[..at], &list[at + 1..]].concat()),
+                None => lists.push(list),
+            }
+            graph.hold_if_full(&mut lists, node + 1 == nodes);
+        }
+        graph
+    }
+
     /// The same with weights in this unit. Each edge must come once, and join two different nodes.
     pub fn from_weighted_edges(
         nodes: u32,

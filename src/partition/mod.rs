@@ -19,7 +19,7 @@ mod weight_sums;
 mod weighted;
 mod write;
 
-pub use compare::{Agreement, Likeness};
+pub use compare::{Agreement, Comparison, Likeness};
 pub use labels::{canonical, sizes};
 pub use layout::FileLayout;
 pub use measure::{Measures, pairs};

@@ -56,7 +56,7 @@ pub fn cluster(nodes: u32, edges: &[(u32, u32)], settings: &Settings) -> Result<
 /// assert_eq!(graph.score(&[7, 7, 7, 7], &settings, &stop)?.quality, Some(1.5));
 /// # Ok::<(), fastfp::Error>(())
 /// ```
-pub struct Graph(graph::Graph);
+pub struct Graph(pub(super) graph::Graph);
 
 impl Graph {
     /// Direction and repeats are folded, and self-loops are dropped.
@@ -154,7 +154,7 @@ impl Graph {
     }
 
     /// The same communities, with labels below the number of nodes.
-    fn partition(&self, labels: &[u32]) -> Result<Vec<u32>> {
+    pub(super) fn partition(&self, labels: &[u32]) -> Result<Vec<u32>> {
         let nodes = self.0.nodes();
         if labels.len() != nodes as usize {
             return Err(Error::input(format!(
@@ -210,7 +210,7 @@ fn gather<Edge>(
 }
 
 /// Runs `work` on threads of its own. Without a listener, only warnings are shown.
-fn drive<T: Send>(
+pub(super) fn drive<T: Send>(
     settings: &Settings,
     stop: &Stop,
     nodes: u32,

@@ -14,7 +14,9 @@
 //! | the stages that are still to do, and doing them | `stages` |
 //! | the commands that compute | `job`, `run`, `sweep`, `cluster` |
 //! | the commands that look | `plan`, `inspect` |
+//! | the same for the Python package | `bindings` |
 
+pub mod bindings;
 mod budget;
 mod cluster;
 mod engine;

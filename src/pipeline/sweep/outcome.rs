@@ -49,7 +49,7 @@ pub struct SweepStep {
 }
 
 impl Sweep {
-    pub(super) fn new(folder: PathBuf, steps: &Steps) -> Self {
+    pub(crate) fn new(folder: PathBuf, steps: &Steps) -> Self {
         let rows = match steps {
             Steps::Resolutions(steps) => steps.iter().map(SweepStep::of_resolution).collect(),
             Steps::Thresholds(steps) => steps.iter().map(SweepStep::of_threshold).collect(),
