@@ -68,7 +68,7 @@ pub mod cli;
 mod testing;
 
 #[cfg(fuzzing)]
-pub use input::fuzzing;
+pub use {input::fuzzing, partition::fuzz_partition};
 
 #[doc(hidden)]
 pub use pipeline::bindings;

@@ -4,6 +4,7 @@ mod completions;
 mod embedded;
 mod export;
 mod flags;
+mod inspect;
 mod manual;
 mod plan;
 mod prep;
@@ -51,6 +52,7 @@ struct Cli {
 enum Command {
     Run(run::Run),
     Score(score::Score),
+    Inspect(inspect::Inspect),
     Plan(plan::Plan),
     Status(status::Status),
     Verify(verify::Verify),
@@ -70,6 +72,7 @@ fn fastfp_with(arguments: Vec<OsString>) -> ExitCode {
     exit(match Cli::parse_from(arguments).command {
         Command::Run(run) => run.execute(),
         Command::Score(score) => score.execute(),
+        Command::Inspect(inspect) => inspect.execute(),
         Command::Plan(plan) => plan.execute(),
         Command::Status(status) => status.execute(),
         Command::Verify(verify) => verify.execute(),

@@ -58,6 +58,21 @@ impl Batch {
         }
     }
 
+    /// A sample of the ids in it.
+    pub fn first_ids(&self) -> Vec<String> {
+        const MOST_IDS: usize = 1000;
+        let spelled = |kept: &Kept| match kept {
+            Kept::Number(number) => number.to_string(),
+            Kept::Text(at) => self.texts[at.start as usize..at.end as usize].to_owned(),
+        };
+        let ids = self.records.iter().flat_map(|record| match record {
+            Record::Edge(from, to, _) => vec![spelled(from), spelled(to)],
+            Record::Node(node, _) => vec![spelled(node)],
+            Record::Nodes(ids) => ids.clone().take(MOST_IDS).map(|id| id.to_string()).collect(),
+        });
+        ids.take(MOST_IDS).collect()
+    }
+
     /// An edge with the text of its format's own weight, which is delivered only if `wanted`.
     pub fn edge_with(
         &mut self,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 pub use super::Format;
 
 use super::collect::collect;
-use super::{Comments, Delimiter, Dialect, Options, open_text, whole_number};
+use super::{Comments, Delimiter, Dialect, Options, open_text, preview, whole_number};
 use crate::error::{ErrorKind, Result};
 use crate::memory::MIB;
 
@@ -16,6 +16,9 @@ const MEMORY: u64 = 16 * MIB;
 pub fn read_graph(bytes: &[u8], format: Option<Format>) {
     // The length picks the options, so that a seed can be an ordinary file.
     let options = match bytes.len() % 8 {
+        3 if format != Some(Format::Edges) => {
+            Options { weights_column: Some("auto".into()), ..Options::default() }
+        }
         _ if format != Some(Format::Edges) => Options::default(),
         0 => Options { header: Some(true), ..Options::default() },
         1 => Options { header: Some(false), ..Options::default() },
@@ -24,6 +27,20 @@ pub fn read_graph(bytes: &[u8], format: Option<Format>) {
         _ => Options::default(),
     };
     with_file(bytes, |path| compare(&[path.to_owned()], &Options { format, ..options }));
+}
+
+/// Reads a tar archive of the files in `bytes`, which are names and contents between zero bytes.
+pub fn read_download(bytes: &[u8]) {
+    let (mut builder, mut pieces) = (tar::Builder::new(Vec::new()), bytes.split(|&byte| byte == 0));
+    while let Some((name, content)) = pieces.next().zip(pieces.next()) {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(content.len() as u64);
+        // The builder refuses some names, such as empty ones.
+        let _ = builder.append_data(&mut header, &*String::from_utf8_lossy(name), content);
+    }
+    with_file(&builder.into_inner().unwrap(), |path| {
+        compare(&[path.to_owned()], &Options::default())
+    });
 }
 
 /// Reads `bytes` as a list of nodes, and as the rows and the text of other files.
@@ -51,6 +68,8 @@ fn with_file(bytes: &[u8], read: impl FnOnce(&Path)) {
 }
 
 fn compare(paths: &[PathBuf], options: &Options) {
+    let previewed = preview(paths, options, MEMORY).err();
+    assert!(previewed.is_none_or(|error| error.kind() == ErrorKind::Input));
     match collect(paths, options, MEMORY, false) {
         Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{error}"),
         // Resuming a compressed file reads it again, which takes quadratic time here.

@@ -79,3 +79,8 @@ pub(super) fn decimal(text: &str) -> Option<f64> {
 pub(super) fn is_number(text: &str) -> bool {
     text.parse::<f64>().is_ok_and(f64::is_finite)
 }
+
+/// Whether a cell is what some tool writes for no value.
+pub(super) fn is_missing(text: &str) -> bool {
+    matches!(text, "NA" | "NULL" | "null" | "NaN" | "nan" | "N/A" | "#N/A" | "\\N")
+}

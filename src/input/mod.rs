@@ -8,7 +8,8 @@
 //! let notes = input.finish()?;
 //! ```
 //!
-//! Files pass through `bytes` into a `Text`. Of the `formats`, those with one edge a
+//! `parts` finds the files, which pass through `bytes` into a `Text`. `table` decides how a table is
+//! read. Of the `formats`, those with one edge a
 //! line only describe their lines, in a `RowFormat`, and leave the parsing to `rows`. The others parse
 //! as they read, into a `Batch`.
 
@@ -20,6 +21,9 @@ mod formats;
 mod id;
 mod notes;
 mod options;
+mod other_table;
+mod parts;
+mod preview;
 mod reader;
 mod rows;
 mod table;
@@ -43,6 +47,8 @@ pub use formats::silence_caught_panics;
 pub use id::{Id, whole_number};
 pub use notes::Notes;
 pub use options::{Format, Options};
+pub use other_table::{OtherTable, ParquetRows, open_table};
+pub use preview::{Preview, preview};
 pub use reader::{Input, Position};
 pub use text::{CHUNK_BYTES, Text, open_text};
 

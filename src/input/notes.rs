@@ -12,6 +12,9 @@ pub struct Notes {
     pub notices: Vec<String>,
     /// Where the reading may not be what the user meant.
     pub warnings: Vec<String>,
+    /// Warnings that hold only if the first column never repeats, which a sample cannot show.
+    #[serde(default)]
+    pub if_keyed: Vec<String>,
 }
 
 /// Something in a row that is worth a word, but not a refusal.
@@ -28,6 +31,13 @@ pub(super) enum Oddity {
     RepeatedHeader,
     QuotedLineBreak,
     UnusedWeight,
+    Decoration,
+    StrayQuote,
+    MarkedId,
+    InexactId,
+    NodeWithoutId,
+    ThousandsComma,
+    CutWeight,
 }
 
 impl Oddity {
@@ -64,6 +74,35 @@ impl Oddity {
             Self::UnusedWeight => {
                 (false, "a weight", "weights are ignored, unless you pass --weights")
             }
+            Self::StrayQuote => (
+                true,
+                "a quote that would swallow the rows below it",
+                "it is read as a letter, and they as edges",
+            ),
+            Self::InexactId => (
+                true,
+                "an id in floating point that is too large to be exact",
+                "different nodes may have been rounded to one; export ids as integers or text",
+            ),
+            Self::ThousandsComma => (
+                true,
+                "a weight such as 1,500",
+                "it is read as 1.5; if the comma marks thousands, write the weights without it",
+            ),
+            Self::CutWeight => (
+                true,
+                "a weight with a further column after it",
+                "if that is its decimals, they are lost; quote such a weight, or write it with a point",
+            ),
+            Self::MarkedId => (
+                false,
+                "a row that starts with # or %",
+                "it is read as an edge; a space after the mark makes it a comment",
+            ),
+            Self::NodeWithoutId => {
+                (false, "a node without an id", "it is a lone node, with an id such as unnamed:1")
+            }
+            Self::Decoration => (false, "a rule or a count of rows", "it is skipped"),
             Self::RepeatedHeader => (false, "the header again", "it is skipped"),
             Self::QuotedLineBreak => {
                 (false, "a line break inside quotes", "it is part of its field")
@@ -129,6 +168,11 @@ pub(super) struct Findings {
     pub in_rows: bool,
     pub notices: Vec<String>,
     pub warnings: Vec<String>,
+    #[serde(default)]
+    pub if_keyed: Vec<String>,
+    /// The columns that are not ends, each with its first value.
+    #[serde(skip)]
+    pub other_columns: Vec<(String, String)>,
     pub declared: Option<Declared>,
     #[serde(rename = "tally")]
     pub counts: Counts,
@@ -159,11 +203,12 @@ impl Findings {
 
 impl Notes {
     pub(super) fn gather(parts: &[Findings]) -> Self {
-        let (mut formats, mut notices, mut warnings) = Default::default();
+        let (mut formats, mut notices, mut warnings, mut if_keyed) = Default::default();
         for part in parts {
             let add = |list: &mut Remarks, remark: &str| list.add(&part.name, remark);
             add(&mut formats, &part.format);
             part.notices.iter().for_each(|notice| add(&mut notices, notice));
+            part.if_keyed.iter().for_each(|warning| add(&mut if_keyed, warning));
             let part_warnings = part.warnings.iter().cloned().chain(part.count_warning());
             part_warnings.for_each(|warning| add(&mut warnings, &warning));
             for (oddity, &(count, first)) in &part.counts.oddities {
@@ -177,7 +222,8 @@ impl Notes {
             }
         }
         let understood = formats.into_lines().join("; ");
-        Self { understood, notices: notices.into_lines(), warnings: warnings.into_lines() }
+        let [notices, warnings, if_keyed] = [notices, warnings, if_keyed].map(Remarks::into_lines);
+        Self { understood, notices, warnings, if_keyed }
     }
 }
 
@@ -206,4 +252,19 @@ impl Remarks {
         });
         lines.chain((self.dropped > 0).then(|| format!("and {} more", self.dropped))).collect()
     }
+}
+
+/// The first few items, between commas.
+pub(super) fn list(mut items: impl Iterator<Item = String>) -> String {
+    let listed = items.by_ref().take(8).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => listed,
+        more => format!("{listed} and {more} more"),
+    }
+}
+
+/// Text from the input, made short and safe for a message.
+pub(super) fn quote(text: &str) -> String {
+    let shown: String = text.chars().take(60).collect();
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
 }

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::fields::Delimiter;
+
 /// In place of a column of weights: the one that the format, the names or the values point to.
 pub const AUTO: &str = "auto";
 
@@ -43,6 +45,14 @@ pub enum Format {
     Semicolons,
     /// An edge list separated by vertical bars
     Bars,
+    /// An edge list separated by arrows
+    Arrows,
+    /// An edge list separated by colons
+    Colons,
+    /// Adjacency lists
+    Adjlist,
+    /// Cytoscape's simple interaction format
+    Sif,
     /// Matrix Market
     Mtx,
     /// METIS adjacency lists
@@ -55,6 +65,23 @@ pub enum Format {
     Pajek,
     /// Graph Modelling Language
     Gml,
+    /// GraphML
+    Graphml,
     /// An edge table in Parquet
     Parquet,
+}
+
+impl Format {
+    pub(super) fn delimiter(self) -> Option<Delimiter> {
+        match self {
+            Self::Csv => Some(Delimiter::Comma),
+            Self::Tsv => Some(Delimiter::Tab),
+            Self::Spaces => Some(Delimiter::Spaces),
+            Self::Semicolons => Some(Delimiter::Semicolon),
+            Self::Bars => Some(Delimiter::Bar),
+            Self::Arrows => Some(Delimiter::Arrows),
+            Self::Colons => Some(Delimiter::Colons),
+            _ => None,
+        }
+    }
 }

@@ -7,10 +7,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use serde::{Deserialize, Serialize};
 
 use super::batch::Batch;
-use super::bytes::part::Part;
+use super::bytes::part::{Listing, Part};
 use super::chunk::{Chunk, Content, Shared};
 use super::formats::{self, Body, Request};
 use super::notes::{Findings, Notes};
+use super::parts;
 use super::rows::RowFormat;
 use super::{Options, Sink};
 use crate::error::{Error, Result};
@@ -34,12 +35,20 @@ struct Cursor {
     earlier_rows: Option<RowFormat>,
     /// How the first part of the current folder or archive was read.
     group_format: Option<String>,
+    /// The columns of the last Parquet table, and which were its ends.
+    #[serde(default)]
+    earlier_ends: Option<(Vec<String>, [usize; 2])>,
+    /// A sample of the graph's ids, by which a table of nodes is understood.
+    #[serde(default)]
+    known_ids: Vec<String>,
 }
 
 pub struct Input {
     /// Each with the number of the path that it came from. The list of nodes comes last.
     parts: Vec<(usize, Part)>,
     graph_paths: usize,
+    /// What was passed over in finding the parts.
+    passed_over: Notes,
     options: Options,
     memory: u64,
     cursor: Cursor,
@@ -64,9 +73,30 @@ impl Input {
         memory: u64,
         from: Position,
     ) -> Result<Self> {
-        let mut parts = Vec::new();
+        Self::new(paths, options, memory, from, u64::MAX)
+    }
+
+    /// Like [`Input::open`], but it looks no further into a compressed archive than its first edges.
+    pub(super) fn glimpse(paths: &[PathBuf], options: &Options, memory: u64) -> Result<Self> {
+        Self::new(paths, options, memory, Position::default(), 4 << 20)
+    }
+
+    fn new(
+        paths: &[PathBuf],
+        options: &Options,
+        memory: u64,
+        from: Position,
+        enough_bytes: u64,
+    ) -> Result<Self> {
+        let (mut parts, mut passed_over) = (Vec::new(), Notes::default());
+        let enough =
+            |name: &str, end| end > enough_bytes && parts::name_says_edges(name) != Some(false);
         for (group, path) in paths.iter().chain(&options.nodes_file).enumerate() {
-            parts.extend(Part::list(path)?.into_iter().map(|part| (group, part)));
+            let request =
+                Request { lists_nodes: group == paths.len(), ..Request::new(options, memory) };
+            let listing = Listing::of(path, memory, enough)?;
+            let selected = parts::select(path, listing, &request, &mut passed_over)?;
+            parts.extend(selected.into_iter().map(|part| (group, part)));
         }
         let shared = Shared::default();
         shared.lock().parts = from.findings;
@@ -74,6 +104,7 @@ impl Input {
         Ok(Self {
             parts,
             graph_paths,
+            passed_over,
             options,
             memory,
             cursor: from.cursor,
@@ -150,11 +181,46 @@ impl Input {
         if let Some((_, error)) = &state.error {
             return Err(error.clone());
         }
-        let notes = Notes::gather(&state.parts);
+        let notes = self.notes(&state.parts);
         if state.parts.iter().all(|part| part.counts.edges == 0 && !part.counts.has_nodes) {
             return Err(Error::input(format!("{}, with no edges or nodes", notes.understood)));
         }
         Ok(notes)
+    }
+
+    fn notes(&self, parts: &[Findings]) -> Notes {
+        let mut notes = Notes::gather(parts);
+        notes.notices.extend_from_slice(&self.passed_over.notices);
+        notes.warnings.extend_from_slice(&self.passed_over.warnings);
+        notes
+    }
+
+    /// The notes on an input that was not read to its end, which say nothing of its totals.
+    pub(super) fn notes_so_far(self) -> Notes {
+        let parts = &mut self.shared.lock().parts;
+        parts.retain(|part| !part.name.is_empty());
+        parts.iter_mut().for_each(|part| part.declared = None);
+        self.notes(parts)
+    }
+
+    /// Those of the first table that has any.
+    pub(super) fn other_columns(&self) -> Vec<(String, String)> {
+        let parts = &self.shared.lock().parts;
+        let mut columns = parts.iter().map(|part| &part.other_columns);
+        columns.find(|columns| !columns.is_empty()).cloned().unwrap_or_default()
+    }
+
+    /// The number of the path that a chunk came from.
+    pub(super) fn path_of(&self, chunk: &Chunk) -> usize {
+        self.parts[chunk.part].0
+    }
+
+    /// Leaves the rest of a chunk's path unread.
+    pub(super) fn skip_path(&mut self, chunk: &Chunk) {
+        while self.parts.get(self.cursor.part).is_some_and(|next| next.0 == self.path_of(chunk)) {
+            self.end_part();
+        }
+        self.shared.lock().parts.resize_with(self.cursor.part, Findings::default);
     }
 
     /// The next piece of the current part. At the part's end, it moves to the next.
@@ -184,7 +250,6 @@ impl Input {
                         line,
                     }));
                 }
-                cursor.earlier_rows = Some(RowFormat::clone(row_format));
                 self.end_part();
                 Ok(None)
             }
@@ -193,6 +258,11 @@ impl Input {
                     let mut batch = Batch::default();
                     let more = batches.fill(&mut batch)?;
                     self.batches += 1;
+                    let is_graph = self.parts[cursor.part].0 < self.graph_paths;
+                    if cursor.known_ids.is_empty() && self.options.nodes_file.is_some() && is_graph
+                    {
+                        cursor.known_ids = batch.first_ids();
+                    }
                     if self.batches > cursor.taken || !more {
                         cursor.taken = self.batches;
                         if !more {
@@ -213,11 +283,15 @@ impl Input {
     /// Opens the current part. Unless it is being resumed, this yields the nodes that it declares.
     fn open_part(&mut self) -> Result<Option<Content>> {
         let (group, part) = &self.parts[self.cursor.part];
+        let lists_nodes = *group == self.graph_paths;
         let request = Request {
             options: &self.options,
             memory: self.memory,
-            lists_nodes: *group == self.graph_paths,
+            lists_nodes,
             earlier_rows: self.cursor.earlier_rows.as_ref(),
+            earlier_ends: self.cursor.earlier_ends.as_ref(),
+            known_ids: &self.cursor.known_ids,
+            folders: &part.folders,
         };
         let mut opened = formats::open(part, &request)?;
         if let Body::Empty = opened.body {
@@ -236,6 +310,11 @@ impl Input {
                 )));
             }
         }
+        if self.cursor.known_ids.is_empty() && self.options.nodes_file.is_some() && !lists_nodes {
+            let declared = (1..=opened.nodes.min(1000)).map(|node| node.to_string());
+            self.cursor.known_ids = opened.ids.into_iter().chain(declared).collect();
+        }
+        self.cursor.earlier_ends = opened.ends.or(self.cursor.earlier_ends.take());
         self.body = Some(opened.body);
         let findings = &mut self.shared.lock().parts;
         if findings.len() > self.cursor.part {
@@ -251,6 +330,9 @@ impl Input {
     }
 
     fn end_part(&mut self) {
+        if let Some(Body::Rows(_, row_format)) = &self.body {
+            self.cursor.earlier_rows = Some(RowFormat::clone(row_format));
+        }
         let group = |at: usize| self.parts.get(at).map(|(group, _)| group);
         if group(self.cursor.part) != group(self.cursor.part + 1) {
             self.cursor.group_format = None;

@@ -24,22 +24,7 @@ pub(super) const UNCLOSED_QUOTE: &str =
 
 /// Opens one text file, in any compression and encoding. `memory` bounds the decompressor's window.
 pub fn open_text(path: &Path, memory: u64) -> Result<Text> {
-    const HEAD_BYTES: usize = 512;
-    match &Part::list(path)?[..] {
-        [part] => {
-            let mut text = Text::open(part, memory)?;
-            let head = text.peek(HEAD_BYTES)?;
-            let cause = if is_parquet(head) {
-                "is Parquet, which is read only as a graph or a list of nodes; give it as CSV"
-            } else if head[..head.len().min(HEAD_BYTES)].contains(&0) {
-                "holds zero bytes, so it is not text"
-            } else {
-                return Ok(text);
-            };
-            Err(Error::input(format!("{} {cause}", path.display())))
-        }
-        _ => Err(Error::input(format!("{} holds several files; name one", path.display()))),
-    }
+    Text::open(&Part::single(path, memory)?, memory)?.checked()
 }
 
 pub(super) fn is_parquet(head: &[u8]) -> bool {
@@ -66,7 +51,7 @@ pub struct Text {
 impl Text {
     pub(super) fn open(part: &Part, memory: u64) -> Result<Self> {
         const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-        let mut layers = Vec::from_iter(part.member.as_ref().map(|_| "zip"));
+        let mut layers = Vec::from_iter(part.archive());
         let bytes = decompress(part.open(0)?, memory, &mut layers)
             .and_then(|bytes| from_utf16(bytes, &mut layers))
             .map_err(|cause| part.read_error(0, cause))?;
@@ -76,6 +61,20 @@ impl Text {
             text.consume(BYTE_ORDER_MARK.len());
         }
         Ok(text)
+    }
+
+    /// Refuses what is not text.
+    pub(super) fn checked(mut self) -> Result<Self> {
+        const HEAD_BYTES: usize = 512;
+        let head = self.peek(HEAD_BYTES)?;
+        let cause = if is_parquet(head) {
+            "is Parquet, which is read only as a table, from a file of its own"
+        } else if head.contains(&0) {
+            "holds zero bytes, so it is not text"
+        } else {
+            return Ok(self);
+        };
+        Err(Error::input(format!("{} {cause}", self.name())))
     }
 
     pub fn name(&self) -> String {

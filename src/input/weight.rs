@@ -1,7 +1,7 @@
 //! Edges' weights, as the input writes them. A weight is a finite number of either sign.
 
 use super::id::decimal;
-use super::table::columns::quote;
+use super::notes::quote;
 
 /// Ends a remark on weights that were not asked for.
 pub const HOW_TO_USE: &str = "--weights auto uses them";
@@ -15,6 +15,13 @@ pub fn parse(text: &str) -> Result<f64, String> {
             quote(text)
         ),
     })
+}
+
+/// Whether a number such as `1,500` may have a comma for thousands as well as for its point.
+#[inline]
+pub fn may_be_thousands(cell: &[u8]) -> bool {
+    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
+    matches!(digits, [b'1'..=b'9', more @ .., b',', _, _, _] if more.len() <= 2)
 }
 
 /// Whether a cell is NetworkX's `{'weight': 0.5}`, or the same in JSON.

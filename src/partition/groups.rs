@@ -4,13 +4,14 @@
 
 use std::path::Path;
 
-use super::layout::{Cells, Columns, FileLayout};
+use super::columns::Columns;
+use super::layout::{Cells, FileLayout, Layout};
 use super::mismatch::{IDS_ARE, Mentions, Mismatch};
 use crate::context::Context;
 use crate::disk::{Merge, Run, RunWriter, merge_surplus};
 use crate::error::{Error, Result};
 use crate::graph::{Node, NodeSet};
-use crate::input::{Id, Text, open_text};
+use crate::input::{Comments, Delimiter, Dialect, Id, OtherTable, ParquetRows, Text, open_table};
 use crate::memory::MIB;
 use crate::store::Store;
 
@@ -36,9 +37,14 @@ impl<'a> Groups<'a> {
         let nodes = store.info().nodes;
         let spare = context.memory().saturating_sub(20 * u64::from(nodes)).max(4 * MIB);
         let sort_bytes = (spare / 2).min(MOST_SORT_BYTES);
-        let mut text = open_text(path, spare - sort_bytes)?;
-        let (cells, sample) = Cells::detect(&mut text, store.id_lookup()?)?;
-        let columns = cells.columns(&sample, layout, &text.name())?;
+        let mut file = open_table(path, spare - sort_bytes)?;
+        let (name, (cells, sample)) = match &mut file {
+            OtherTable::Text(text) => (text.name(), Cells::detect(text, store.id_lookup()?)?),
+            OtherTable::Parquet(rows) => {
+                (rows.name(), (Cells::new(store.id_lookup()?), rows.peek_rows()?))
+            }
+        };
+        let layout = cells.layout(&sample, layout, &name)?;
         let mut scan = Scan {
             cells,
             sorter: RunWriter::new(context.scratch(), sort_bytes),
@@ -46,15 +52,32 @@ impl<'a> Groups<'a> {
             repeated: NodeSet::empty(nodes),
             unknown: Mentions::default(),
         };
-        scan.rows(&mut text, columns, context)?;
+        context.progress().begin("reading communities", "lines", 0, None);
+        let labels = match (&mut file, layout) {
+            (OtherTable::Text(text), Layout::Labels(above)) => {
+                Some(scan.labels(text, above, nodes, context)?)
+            }
+            (OtherTable::Text(text), Layout::Table(columns)) => {
+                scan.rows(text, Some(columns), context).map(|()| None)?
+            }
+            (OtherTable::Text(text), Layout::Lines) => {
+                scan.rows(text, None, context).map(|()| None)?
+            }
+            (OtherTable::Parquet(rows), _) => scan.parquet(rows, layout, nodes, context)?,
+        };
+        if let Some(labels) = labels.filter(|&labels| labels != u64::from(nodes)) {
+            return Err(Error::input(format!(
+                "{name} has one label a line, but {labels} of them for the graph's {nodes} nodes; put \
+                 each node's id before its label, or add the nodes without edges by --nodes"
+            )));
+        }
         let Scan { sorter, seen, repeated, unknown, .. } = scan;
         let mut runs = sorter.finish()?;
         if runs.is_empty() {
             return Err(Error::input(match unknown.count {
-                0 => format!("{} holds no communities", text.name()),
+                0 => format!("{name} holds no communities"),
                 _ => format!(
-                    "{} names no node of this graph; {}",
-                    text.name(),
+                    "{name} names no node of this graph; {}",
                     unknown.describe(IDS_ARE, "unknown")
                 ),
             }));
@@ -99,7 +122,6 @@ struct Scan<'a> {
 impl Scan<'_> {
     fn rows(&mut self, text: &mut Text, columns: Option<Columns>, context: &Context) -> Result<()> {
         let mut header_is_next = columns.is_some_and(|columns| columns.header);
-        context.progress().begin("reading communities", "lines", 0, None);
         loop {
             let Some((line, row)) = text.next_row(self.cells.dialect)? else { return Ok(()) };
             context.check_stop()?;
@@ -133,12 +155,75 @@ impl Scan<'_> {
                 }
                 _ => format!(
                     "the table has {} columns, but this row has {width}; quote an id that holds \
-                     the separator, or tell `fastfp score` if the file has one community a line",
+                     the separator, or say by --layout or --truth-layout that the file has one \
+                     community a line",
                     columns.width
                 ),
             };
             return Err(text.error(line, fault));
         }
+    }
+
+    /// Reads one label a line, below `above` other rows. Returns how many there are.
+    fn labels(
+        &mut self,
+        text: &mut Text,
+        above: usize,
+        nodes: Node,
+        context: &Context,
+    ) -> Result<u64> {
+        let dialect = Dialect { delimiter: Delimiter::Tab, comments: Comments::Marked };
+        let mut rows = 0u64;
+        while let Some((line, mut row)) = text.next_row(dialect)? {
+            context.check_stop()?;
+            context.progress().set(line);
+            if let Some((node, (label, _))) = rows.checked_sub(above as u64).zip(row.next()) {
+                self.add_in_order(node, nodes, &label)?;
+            }
+            rows += 1;
+        }
+        Ok(rows.saturating_sub(above as u64))
+    }
+
+    /// Returns the number of labels, if they come without nodes.
+    fn parquet(
+        &mut self,
+        rows: &mut ParquetRows,
+        layout: Layout,
+        nodes: Node,
+        context: &Context,
+    ) -> Result<Option<u64>> {
+        let columns = match layout {
+            Layout::Table(columns) if columns.node.max(columns.community) < rows.width() => {
+                vec![columns.community, columns.node]
+            }
+            Layout::Labels(_) => vec![0],
+            _ => {
+                let remedy = "name two of its columns `node` and `community`";
+                return Err(Error::input(format!(
+                    "{} is no table of communities; {remedy}",
+                    rows.name()
+                )));
+            }
+        };
+        let mut labels = None;
+        rows.for_each(&columns, |row, cells| {
+            context.check_stop()?;
+            context.progress().set(row);
+            match cells {
+                [community, id] if !community.is_empty() => self.add(id, false, Id::new(community)),
+                [label] => self.add_in_order(*labels.insert(row) - 1, nodes, label),
+                _ => Ok(()),
+            }
+        })?;
+        Ok(labels)
+    }
+
+    fn add_in_order(&mut self, node: u64, nodes: Node, label: &str) -> Result<()> {
+        if node >= u64::from(nodes) || label.is_empty() {
+            return Ok(());
+        }
+        self.add_node(node as Node, Id::new(label))
     }
 
     fn add(&mut self, id: &str, quoted: bool, community: Id) -> Result<()> {
@@ -149,6 +234,10 @@ impl Scan<'_> {
             self.unknown.add(id);
             return Ok(());
         };
+        self.add_node(node, community)
+    }
+
+    fn add_node(&mut self, node: Node, community: Id) -> Result<()> {
         if self.seen.contains(node) {
             self.repeated.insert(node);
         }

@@ -4,27 +4,12 @@ use std::collections::BTreeSet;
 
 use clap::ValueEnum;
 
+use super::columns::{Columns, Row, Sample};
 use super::quoting::{Quoting, original};
 use crate::error::{Error, Result};
 use crate::graph::Node;
 use crate::input::{Comments, Delimiter, Dialect, Text};
 use crate::store::IdLookup;
-
-/// Column names in lower case and without punctuation, the likeliest first.
-const NODE_COLUMNS: [&str; 7] = ["node", "nodeid", "vertex", "vertexid", "id", "member", "name"];
-const COMMUNITY_COLUMNS: [&str; 11] = [
-    "community",
-    "communityid",
-    "cluster",
-    "clusterid",
-    "modularityclass",
-    "module",
-    "membership",
-    "partition",
-    "group",
-    "class",
-    "label",
-];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum FileLayout {
@@ -32,15 +17,17 @@ pub enum FileLayout {
     Table,
     /// One community's members on each line
     Lines,
+    /// One node's community on each line, in node order
+    Labels,
 }
 
-/// Where a table has what. Columns count from 0.
+/// How a file is to be read.
 #[derive(Clone, Copy)]
-pub struct Columns {
-    pub header: bool,
-    pub node: usize,
-    pub community: usize,
-    pub width: usize,
+pub enum Layout {
+    Table(Columns),
+    Lines,
+    /// With the number of rows above the labels.
+    Labels(usize),
 }
 
 /// Reads cells as ids.
@@ -48,16 +35,20 @@ pub struct Cells {
     lookup: IdLookup,
     /// It takes no line for a comment, since an id may start with a comment's mark.
     pub dialect: Dialect,
+    /// The words of the last comment above the rows, which may name the columns.
+    comment: Row,
 }
 
-type Row = Vec<String>;
-
 impl Cells {
+    pub fn new(lookup: IdLookup) -> Self {
+        let dialect = Dialect { delimiter: Delimiter::Tab, comments: Comments::None };
+        Self { lookup, dialect, comment: Vec::new() }
+    }
+
     /// Takes the delimiter under which most rows name a node, and returns those rows too.
     pub fn detect(text: &mut Text, lookup: IdLookup) -> Result<(Self, Vec<Row>)> {
         use Delimiter::{Bar, Comma, Semicolon, Spaces, Tab};
-        let mut cells =
-            Self { lookup, dialect: Dialect { delimiter: Tab, comments: Comments::None } };
+        let mut cells = Self::new(lookup);
         let mut readings = Vec::new();
         for delimiter in [Tab, Comma, Semicolon, Bar, Spaces] {
             cells.dialect.delimiter = delimiter;
@@ -74,6 +65,11 @@ impl Cells {
         let (_, delimiter, rows) =
             readings.into_iter().min_by_key(|reading| reading.0).expect("five were tried");
         cells.dialect.delimiter = delimiter;
+        let above = text.peek_rows(cells.dialect)?.into_iter();
+        let comment =
+            above.take_while(|row| cells.starts_comment(&row[0])).last().unwrap_or_default();
+        let words = comment.iter().map(|cell| cell.trim_start_matches(['#', '%', ' ']));
+        cells.comment = words.filter(|word| !word.is_empty()).map(str::to_owned).collect();
         Ok((cells, rows))
     }
 
@@ -99,33 +95,41 @@ impl Cells {
         Ok(rows.map(|row| row.into_iter().map(String::from).collect()).collect())
     }
 
-    /// The columns of a table, or `None` for one community a line.
-    pub fn columns(
-        &self,
-        rows: &[Row],
-        layout: Option<FileLayout>,
-        file: &str,
-    ) -> Result<Option<Columns>> {
+    pub fn layout(&self, rows: &[Row], layout: Option<FileLayout>, file: &str) -> Result<Layout> {
         let doubt = |cause: &str| Error::input(format!("{file} {cause}"));
         let [first, body @ ..] = rows else { return Err(doubt("holds no communities")) };
         if layout == Some(FileLayout::Lines) {
-            return Ok(None);
+            return Ok(Layout::Lines);
         }
+        if let Some(above) = self.above_labels(rows, layout) {
+            if layout.is_none() && !self.lookup.has_only_numbers() {
+                return Err(doubt(
+                    "has one label a line, and tools differ in how they order ids that are text; \
+                     put each node's id before its label, or pass --layout labels or \
+                     --truth-layout labels if the order is that of communities.tsv",
+                ));
+            }
+            return Ok(Layout::Labels(above));
+        }
+        let knows = &|cell: &str| self.knows(cell);
         let width = body.first().unwrap_or(first).len();
         // In a graph of words, a community may hold the very words that name columns.
         let lists_members = layout.is_none()
             && first.iter().all(|cell| self.knows(cell))
             && body.iter().any(|row| row.len() != first.len());
-        if !lists_members && let Some([node, community]) = named_columns(first) {
-            // R leaves its column of row names out of the header.
-            let shift =
-                usize::from(width == first.len() + 1 && body.iter().all(|row| row.len() == width));
-            let (node, community, width) = (node + shift, community + shift, first.len() + shift);
-            return Ok(Some(Columns { header: true, node, community, width }));
+        if !lists_members && let Some(columns) = (Sample { rows: body, knows }).named(first) {
+            return Ok(Layout::Table(columns));
+        }
+        if rows.iter().all(|row| row.len() == self.comment.len())
+            && let Some(columns) = (Sample { rows, knows }).named(&self.comment)
+            && (Sample { rows, knows }).nodes_in(columns.node) == rows.len()
+        {
+            return Ok(Layout::Table(Columns { header: false, ..columns }));
         }
         let header = self.is_header(first, body);
         let data = if header { body } else { rows };
-        let table = Some(Columns { header, node: 0, community: 1, width: first.len().max(2) });
+        let table =
+            Layout::Table(Sample { rows: data, knows }.first_two(header, first.len().max(2)));
         if layout == Some(FileLayout::Table) {
             return Ok(table);
         }
@@ -141,22 +145,32 @@ impl Cells {
         let even = data.iter().all(|row| row.len() == width);
         if 10 * pairs >= 9 * data.len() && (header || repeats > 0 || !mostly_nodes(1)) {
             Ok(table)
-        } else if !even {
-            Ok(None)
-        } else if width == 1 && 4 * repeats >= data.len() {
-            Err(doubt(
-                "has one value a line, with repeats; if those are communities, put each node's id before its community",
-            ))
-        } else if width != 2 && !header && (0..width).all(mostly_nodes) && 2 * repeats < data.len()
+        } else if !even
+            || width != 2 && !header && (0..width).all(mostly_nodes) && 2 * repeats < data.len()
         {
-            Ok(None)
+            Ok(Layout::Lines)
         } else {
             Err(doubt(
                 "could be a table of nodes and their communities, or one community a line; give a \
-                 table a header with the columns `node` and `community`, or tell `fastfp score` \
+                 table a header with the columns `node` and `community`, or say \
                  which it is with --layout or --truth-layout",
             ))
         }
+    }
+
+    /// The number of rows above the labels, if there is one label a line, as in Pajek's `.clu`.
+    fn above_labels(&self, rows: &[Row], layout: Option<FileLayout>) -> Option<usize> {
+        let is_vertices = |row: &Row| row[0].to_lowercase().starts_with("*vertices");
+        if let Some(at) = rows.iter().take(3).position(is_vertices) {
+            return Some(at + 1);
+        }
+        let is_number = |row: &Row| row[0].parse::<f64>().is_ok();
+        let has_header = rows.len() > 1 && !is_number(&rows[0]) && rows[1..].iter().all(is_number);
+        let labels = &rows[usize::from(has_header)..];
+        // Nodes that are each alone would not repeat.
+        let repeats = BTreeSet::from_iter(labels).len() < labels.len();
+        let fits = layout.is_none() && repeats && rows.iter().all(|row| row.len() == 1);
+        (fits || layout == Some(FileLayout::Labels)).then_some(usize::from(has_header))
     }
 
     /// Whether the first row has words, or a blank, above a column of numbers.
@@ -168,18 +182,5 @@ impl Cells {
         !body.is_empty()
             && !self.knows(&first[0])
             && (first[0].is_empty() || first.iter().enumerate().any(heads_numbers))
-    }
-}
-
-/// The node's and the community's column. Of two columns, one name tells both.
-fn named_columns(header: &Row) -> Option<[usize; 2]> {
-    let plain = |cell: &String| cell.to_lowercase().replace(['_', '-', ' ', '.'], "");
-    let header: Vec<_> = header.iter().map(plain).collect();
-    let find =
-        |names: &[&str]| names.iter().find_map(|name| header.iter().position(|head| head == name));
-    match (find(&NODE_COLUMNS), find(&COMMUNITY_COLUMNS)) {
-        (Some(node), Some(community)) => Some([node, community]),
-        (None, Some(1)) if header.len() == 2 => Some([0, 1]),
-        _ => None,
     }
 }

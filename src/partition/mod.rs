@@ -2,7 +2,10 @@
 //!
 //! A partition is its labels: one `u32` a node, each below the number of nodes.
 
+mod columns;
 mod compare;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod groups;
 mod labels;
 mod layout;
@@ -20,6 +23,8 @@ mod weighted;
 mod write;
 
 pub use compare::{Agreement, Comparison, Likeness};
+#[cfg(fuzzing)]
+pub use fuzzing::fuzz_partition;
 pub use labels::{canonical, sizes};
 pub use layout::FileLayout;
 pub use measure::{Measures, pairs};

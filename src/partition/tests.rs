@@ -67,6 +67,19 @@ fn other_tools_files_give_the_same_partition() {
             "\"id\" \"group\"\n{}",
             rows(|node, label| format!("\"r{node}\" {node} {label}\n"))
         ),
+        format!(
+            "# v2.8\n# node_id module flow\n{}",
+            rows(|node, label| format!("{node} {label} 0.1\n"))
+        ),
+        format!("cluster_id,unique_id,age\n{}", rows(|node, label| format!("{label},{node},3\n"))),
+        format!("id,person,leiden\n{}", rows(|node, label| format!("r{node},{node},{label}\n"))),
+        rows(|node, label| format!("{label}\t{node}\n")),
+        rows(|_, label| format!("{label}\n")),
+        format!("\"x\"\n{}", rows(|_, label| format!("{label}\n"))),
+        format!(
+            "% Pajek\n*Partition p\n*Vertices 6\r\n{}",
+            rows(|_, label| format!("  {label}\r\n"))
+        ),
         "6\n1 2\n5 4 3".to_owned(),
         "3\t4\t5\n1\t2\n6\n".to_owned(),
         "1,2,\n3,4,5\n6,,\n".to_owned(),
@@ -87,6 +100,13 @@ fn other_tools_files_give_the_same_partition() {
 fn spaces_in_ids_do_not_split_a_file_of_mostly_singletons() {
     let graph = StoredGraph::new("source,target\nAnn Lee,Bo Li\nCy Wu,Di Ng\n");
     assert_eq!(graph.read("Ann Lee\nBo Li\tDi Ng\nCy Wu\n", None).unwrap().0, [1, 0, 2, 0]);
+}
+
+#[test]
+fn labels_in_the_order_of_text_ids_must_be_asked_for() {
+    let graph = StoredGraph::new("source,target\ncy,bo\nbo,ann\n");
+    assert!(graph.refusal("1\n1\n2\n").contains("--layout labels"));
+    assert_eq!(graph.read("1\n1\n2\n", Some(FileLayout::Labels)).unwrap().0, [0, 0, 1]);
 }
 
 #[test]
@@ -136,7 +156,7 @@ fn what_is_no_partition_is_refused_with_its_cause() {
         ("1 2 3\n3 4\n", r#"1 node is repeated in different communities: "3""#),
         ("node community\n1 0\n2 0\n3\n", "line 4: the table has 2 columns, but this row has 1"),
         ("node,community\n1,0\n,0\n", "line 3: the row has no node"),
-        ("1\n1\n2\n2\n2\n3\n", "one value a line"),
+        ("1\n1\n2\n2\n2\n", "5 of them for the graph's 6 nodes"),
     ] {
         assert!(graph.refusal(text).contains(cause), "{}", graph.refusal(text));
     }

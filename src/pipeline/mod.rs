@@ -43,4 +43,5 @@ pub use plan::plan;
 pub use run::{Outcome, Score, run, run_job};
 pub use settings::{Algorithm, Form, KEYS, Key, Settings, Word, group};
 pub use stages::{prepare, with_graph};
+pub use survey::preview;
 pub use sweep::{Sweep, SweepStep, sweep, sweep_steps};

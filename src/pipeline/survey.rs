@@ -1,4 +1,4 @@
-//! How big a graph is, exactly or by estimate, and how much disk a job on it takes.
+//! How an input would be read, how big its graph is, exactly or by estimate, and how much disk a job on it takes.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -6,14 +6,16 @@ use std::path::Path;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::budget::MemoryBudget;
 use super::engine::Engine;
 use super::machine::free_disk;
 use super::settings::Settings;
+use super::source::GraphSource;
 use crate::context::worker_count;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fastfp::Spill;
 use crate::graph::Graph;
-use crate::input::{CHUNK_BYTES, Chunk, Id, Input, Sink, memory_for_parsing};
+use crate::input::{self, CHUNK_BYTES, Chunk, Id, Input, Preview, Sink, memory_for_parsing};
 use crate::partition::pairs;
 use crate::report::figures::bytes;
 
@@ -92,6 +94,18 @@ impl Size {
         let pairs = self.most_pairs.map_or(pruned, |pairs| pairs.saturating_mul(copies));
         pairs.saturating_mul(6).saturating_add(64 * self.nodes)
     }
+}
+
+/// Reads the start of the input, as a job with these settings would.
+pub fn preview(settings: &Settings) -> Result<Preview> {
+    if let GraphSource::Store(store) = GraphSource::of(settings)? {
+        return Err(Error::input(format!(
+            "{} is a prepared store; name the file that it was made from",
+            store.display()
+        )));
+    }
+    let memory = MemoryBudget::of(settings).for_stage(0);
+    input::preview(&settings.inputs, &settings.reading, memory - memory_for_parsing(memory))
 }
 
 pub fn warn_of_small_disk(engine: &Engine, folder: &Path, needed: u64) {

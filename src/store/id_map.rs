@@ -41,6 +41,10 @@ impl IdLookup {
         }
     }
 
+    pub fn has_only_numbers(&self) -> bool {
+        self.whole_numbers
+    }
+
     /// Where every id is a whole number, `7.0` finds node `7`.
     pub fn node(&self, id: &str) -> Option<Node> {
         let plain = || self.whole_numbers.then(|| whole_number(id)).flatten();

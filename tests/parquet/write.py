@@ -51,6 +51,19 @@ def main() -> None:
     frame = pd.DataFrame({"who": PATH["source"], "whom": PATH["target"]}, index=[7, 5, 9])
     write("pandas-index", pa.Table.from_pandas(frame))
 
+    typed = {
+        "seen": pa.array([1, 2, 3], pa.timestamp("ns")),
+        "half": pa.array([0.5, -2, 1000]).cast(pa.float16()),
+        "p": PATH["source"],
+        "flag": [True, False, True],
+        "q": PATH["target"],
+    }
+    write("typed", pa.table(typed))
+
+    for bits, limit in [(32, 2**24), (64, 2**53)]:
+        ids = pa.array([limit - 1.0, float(limit)], pa.type_for_alias(f"float{bits}"))
+        write(f"other-float{bits}", pa.table({"source": [1, 2], "target": ids}))
+    write("other-targets", pa.table({"year": [2020, 2021], "dst": [2, 3]}))
     names = pa.array(["Zoë", "a b", "Zoë"]).dictionary_encode()
     write("other-dictionary", pa.table({"from": names, "to": ["007", "Zoë", "x"]}))
     write(

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
+use flate2::bufread::GzDecoder;
 use lzma_rust2::{Action, Status, XzStream};
 use zstd::stream::raw::{DParameter, Operation};
 
@@ -17,9 +18,7 @@ pub fn decompress(
     const MOST_LAYERS: usize = 3;
     while layers.len() < MOST_LAYERS {
         let (name, inner) = match bytes.peek(10)? {
-            [0x1f, 0x8b, ..] => {
-                ("gzip", Buffered::new(flate2::bufread::MultiGzDecoder::new(bytes)))
-            }
+            [0x1f, 0x8b, ..] => ("gzip", Buffered::new(Gzip(Some(GzDecoder::new(bytes))))),
             [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..]
             | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, ..] => {
                 ("bzip2", Buffered::new(bzip2::bufread::MultiBzDecoder::new(bytes)))
@@ -59,6 +58,29 @@ pub fn check_memory(what: &str, needed: u64, memory: u64) -> io::Result<()> {
         (needed - allowed) * (BUDGET_PER_READING_BYTE * 4).div_ceil(3)
     );
     Err(io::Error::new(ErrorKind::OutOfMemory, message))
+}
+
+/// Like gzip itself, it passes over the zeros with which tapes and some servers pad a file.
+struct Gzip(Option<GzDecoder<Buffered>>);
+
+impl Read for Gzip {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let read = member.read(out)?;
+            if read > 0 || out.is_empty() {
+                return Ok(read);
+            }
+            let bytes = member.get_mut();
+            while let zeros @ 1.. = bytes.fill_buf()?.iter().take_while(|&&byte| byte == 0).count()
+            {
+                bytes.consume(zeros);
+            }
+            let has_more = !bytes.fill_buf()?.is_empty();
+            self.0 =
+                self.0.take().filter(|_| has_more).map(|last| GzDecoder::new(last.into_inner()));
+        }
+        Ok(0)
+    }
 }
 
 struct Xz {

@@ -9,6 +9,7 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::buffered::Buffered;
+use super::tar;
 
 /// UTF-8 if the bytes are valid as such, else Windows-1252. Only the latter is owned.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -27,8 +28,9 @@ pub fn from_utf16(mut bytes: Buffered, layers: &mut Vec<&'static str>) -> io::Re
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(io::Error::new(ErrorKind::Unsupported, "it is UTF-32; save it as UTF-8"));
         }
-        // The zero bytes of Parquet and zip may fall anywhere.
+        // The zero bytes of Parquet and archives may fall anywhere.
         [b'P', b'A', b'R', b'1', ..] | [b'P', b'K', 3, 4, ..] => return Ok(bytes),
+        _ if tar::is_tar(head) => return Ok(bytes),
         [0xff, 0xfe, ..] => UTF_16LE,
         [0xfe, 0xff, ..] => UTF_16BE,
         _ if odd > head.len() / 8 + 4 * even => UTF_16LE,

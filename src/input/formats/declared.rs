@@ -1,7 +1,7 @@
 //! The counts that files declare.
 
 use crate::input::MOST_NODES;
-use crate::input::table::columns::quote;
+use crate::input::notes::quote;
 
 /// A number of nodes or edges that a file declares.
 pub fn count(word: &str) -> Result<u64, String> {

@@ -1,9 +1,9 @@
 //! Tells the format from the first bytes.
 
 use super::head::{lines, words};
-use super::{dimacs, konect, matrix_market, metis_guess};
+use super::{dimacs, konect, matrix_market, metis_guess, pajek};
 use crate::error::{Error, Result};
-use crate::input::bytes::archive;
+use crate::input::bytes::{tar, zip};
 use crate::input::text::{CHUNK_BYTES, Text, is_parquet};
 use crate::input::{Format, Options};
 
@@ -30,13 +30,15 @@ pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<F
         Format::Konect
     } else if dimacs::has_problem_line(head) {
         Format::Dimacs
-    } else if ["*vertices", "*network"].iter().any(|word| starts_with_word(first, word)) {
+    } else if pajek::is_pajek(head) {
         Format::Pajek
     } else if is_gml(head, first) {
         Format::Gml
-    } else if let Some(other) = other_text(first) {
+    } else if is_graphml(head, first) {
+        Format::Graphml
+    } else if let Some(other) = other_text(head, first, &name) {
         return refuse(&format!(
-            "this looks like {other}, which fastfp does not read; export an edge list or GML, \
+            "this looks like {other}, which fastfp does not read; export an edge list or GraphML, \
              or pass --format edges if it is an edge list"
         ));
     } else if asks_for_table {
@@ -50,8 +52,46 @@ pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<F
     })
 }
 
-fn starts_with_word(line: &[u8], word: &str) -> bool {
-    words(line).next().is_some_and(|first| first.eq_ignore_ascii_case(word.as_bytes()))
+fn is_graphml(head: &[u8], first: &[u8]) -> bool {
+    let top = &head[..head.len().min(16 << 10)];
+    first.starts_with(b"<") && memchr::memmem::find(top, b"<graphml").is_some()
+}
+
+/// Whether `graph {` or the like comes first, after any comments.
+fn is_dot(head: &[u8]) -> bool {
+    let mut head = head.trim_ascii_start();
+    while head.starts_with(b"/*") {
+        let end = memchr::memmem::find(head, b"*/");
+        head = end.map_or(&[], |end| head[end + 2..].trim_ascii_start());
+    }
+    let mut lines = lines(head).filter(|line| !line.starts_with(b"//"));
+    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+    let keyword = first.split(|byte| !byte.is_ascii_alphabetic()).next().unwrap_or_default();
+    let opens = first.contains(&b'{')
+        && !first.ends_with(b"{}")
+        && !first.windows(2).any(|pair| pair == b"{'");
+    ["graph", "digraph", "strict"].iter().any(|word| keyword.eq_ignore_ascii_case(word.as_bytes()))
+        && (opens || second.starts_with(b"{"))
+}
+
+/// Whether lines such as `# A` each stand above a node's neighbours, which come one a line.
+fn is_lgl(head: &[u8], name: &str) -> bool {
+    let top = head.split(|&byte| byte == b'\n').take(1000);
+    let rows =
+        top.map(|line| words(line).take(3).collect::<Vec<_>>()).filter(|row| !row.is_empty());
+    let rows: Vec<_> = rows.collect();
+    let (nodes, neighbours): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row[0] == b"#");
+    let is_node = |id: &[u8]| nodes.iter().any(|node| node[1] == id);
+    let is_whole = |word: &[u8]| word.iter().all(u8::is_ascii_digit);
+    // Numbers under numbered comments are as likely to be the snapshots of an edge list.
+    let is_neighbour = |row: &&Vec<&[u8]>| match row[..] {
+        [id, weight] => is_node(id) && is_whole(id) != is_whole(weight),
+        _ => true,
+    };
+    rows.first().is_some_and(|first| first[0] == b"#")
+        && nodes.iter().all(|node| node.len() == 2)
+        && neighbours.iter().all(|row| row.len() <= 2)
+        && (name.contains(".lgl") || nodes.len() >= 2 && neighbours.iter().any(is_neighbour))
 }
 
 /// Whether `graph [` comes first, or after a few keys such as `Creator`.
@@ -67,10 +107,10 @@ fn is_gml(head: &[u8], first: &[u8]) -> bool {
 }
 
 fn other_binary(head: &[u8]) -> Option<&'static str> {
-    if head.starts_with(archive::MAGIC) {
+    if head.starts_with(zip::MAGIC) {
         Some("a zip archive cannot be read from a pipe or another archive; name it as a file")
-    } else if head.get(257..262) == Some(b"ustar") && head[..257].contains(&0) {
-        Some("this is a tar archive; unpack it, or pipe one member in with `tar -xOf`")
+    } else if tar::is_tar(head) {
+        Some("a tar archive cannot be read from a pipe or another archive; name it as a file")
     } else if head.starts_with(b"\xd0\xcf\x11\xe0") {
         Some("this is a spreadsheet or other document; save the sheet as CSV")
     } else if head[..head.len().min(512)].contains(&0) {
@@ -84,7 +124,16 @@ fn other_binary(head: &[u8]) -> Option<&'static str> {
 }
 
 /// Text that would otherwise pass for an edge list with strange ids.
-fn other_text(first: &[u8]) -> Option<&'static str> {
+fn other_text(head: &[u8], first: &[u8], name: &str) -> Option<&'static str> {
+    const BY_FIRST_WORDS: &[(&[&str], &str)] = &[
+        (&["nodedef>"], "GDF"),
+        (&["dl n=", "dl n =", "dl nr="], "UCINET DL"),
+        (&["leda.graph"], "LEDA"),
+        (&["(tlp "], "Tulip"),
+        (&["*node data"], "VNA"),
+        (&[">>graph6<<", ">>sparse6<<"], "graph6"),
+        (&["@prefix ", "@base "], "Turtle"),
+    ];
     let starts = |starts: &[&str]| {
         let start = first[..first.len().min(16)].to_ascii_lowercase();
         starts.iter().any(|other| start.starts_with(other.as_bytes()))
@@ -94,10 +143,15 @@ fn other_text(first: &[u8]) -> Option<&'static str> {
         Some("XML or HTML")
     } else if starts(&["{\"", "{ \"", "[{", "[[", "[\""]) || first == b"{" || first == b"[" {
         Some("JSON")
-    } else if starts(&["graph", "digraph", "strict "]) && ends(&["{"]) {
+    } else if is_dot(head) {
         Some("Graphviz DOT")
+    } else if is_lgl(head, name) {
+        Some("LGL")
+    } else if let Some((_, name)) = BY_FIRST_WORDS.iter().find(|(words, _)| starts(words)) {
+        Some(name)
     } else if matches!(first, [b'(' | b'[', b'0'..=b'9' | b'\'' | b'(', ..])
         && ends(&[")", "]", "),", "],"])
+        && !first.windows(3).any(|gap| matches!(gap, [b')', b' ' | b'\t', b'(']))
     {
         Some("a list of bracketed pairs")
     } else {

@@ -1,10 +1,11 @@
 //! GML: nested lists of keys and values, of which `node` and `edge` inside `graph` matter.
 
+use super::entities::unescape;
 use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::{Error, Result};
 use crate::input::batch::{Batch, Batches};
-use crate::input::table::columns::quote;
+use crate::input::notes::{Oddity, quote};
 use crate::input::text::Text;
 use crate::input::{Id, Sink};
 
@@ -16,7 +17,17 @@ pub fn open(text: Text, request: &Request) -> Opened {
         .map_or(["weight", "value"], |key| [key, ""])
         .map(str::to_owned);
     let tokens = Tokenizer::new(text);
-    Opened::batches("GML", Gml { tokens, weighted, weight_keys, in_graph: false, has_graph: false })
+    Opened::batches(
+        "GML",
+        Gml {
+            tokens,
+            weighted,
+            weight_keys,
+            in_graph: false,
+            has_graph: false,
+            nodes_without_id: 0,
+        },
+    )
 }
 
 struct Gml {
@@ -26,6 +37,7 @@ struct Gml {
     weight_keys: [String; 2],
     in_graph: bool,
     has_graph: bool,
+    nodes_without_id: u64,
 }
 
 #[derive(PartialEq)]
@@ -155,10 +167,15 @@ impl Gml {
     }
 
     fn read_node(&mut self, batch: &mut Batch) -> Result<()> {
-        let [Some(id), label, name] = self.read_list(["id", "label", "name"], batch)? else {
-            return Err(self.tokens.error("the node that ends here has no id"));
-        };
-        batch.node(Id::new(&id), label.or(name).as_deref());
+        let [id, label, name] = self.read_list(["id", "label", "name"], batch)?;
+        let label = label.or(name);
+        // A node that no edge touches needs no id. Its label may be a number, and so another's id.
+        let id = id.unwrap_or_else(|| {
+            batch.counts.note(Oddity::NodeWithoutId, self.tokens.line);
+            self.nodes_without_id += 1;
+            format!("unnamed:{}", self.nodes_without_id)
+        });
+        batch.node(Id::new(&id), label.as_deref());
         Ok(())
     }
 
@@ -172,33 +189,4 @@ impl Gml {
         let (ends, weight) = ([Id::new(&from), Id::new(&to)], weight.or(value).unwrap_or_default());
         self.tokens.check(batch.edge_with(ends, &weight, self.weighted, self.tokens.line))
     }
-}
-
-/// Replaces the entities of XML, and leaves any other `&` as it is.
-fn unescape(text: String) -> String {
-    if !text.contains('&') {
-        return text;
-    }
-    let mut pieces = text.split('&');
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let entity = piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest)));
-        let (letter, rest) = entity.unwrap_or(('&', piece));
-        plain.push(letter);
-        plain.push_str(rest);
-    }
-    plain
-}
-
-fn entity(name: &str) -> Option<char> {
-    let code = match name {
-        "amp" => return Some('&'),
-        "quot" => return Some('"'),
-        "apos" => return Some('\''),
-        "lt" => return Some('<'),
-        "gt" => return Some('>'),
-        _ => name.strip_prefix('#')?,
-    };
-    let code = code.strip_prefix('x').map_or(code.parse(), |hex| u32::from_str_radix(hex, 16));
-    char::from_u32(code.ok()?).filter(|&letter| letter != '\0')
 }

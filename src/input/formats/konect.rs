@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::declared::{check_node_count, two_sides_warning};
 use super::edge_list;
 use super::head::words;
-use super::opened::{Body, Opened, Request};
+use super::opened::{Body, Opened, Request, Standing};
 use crate::error::Result;
 use crate::input::Options;
 use crate::input::id::plain_number;
@@ -60,6 +60,7 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
         Some(_) => (Ids::Expected(nodes), None),
         None => (Ids::Numbers, None),
     };
+    opened.standing = Standing::Graph;
     let remedy = |warning| format!("{warning}; pass --format edges if the columns share their ids");
     opened.findings.warnings.extend(warning.map(remedy));
     if let Body::Rows(_, row_format) = &mut opened.body {

@@ -1,13 +1,14 @@
 //! Matrix Market: a banner, a line of sizes, then coordinates or a dense array.
 
 use super::declared::{check_node_count, count, two_sides_warning};
-use super::head::words;
+use super::head::{lines, words};
 use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::Id;
 use crate::input::batch::{Batch, Batches};
 use crate::input::fields::{Dialect, line_len};
+use crate::input::id::plain_number;
 use crate::input::notes::Declared;
 use crate::input::rows::{Ids, RowFormat, Weights};
 use crate::input::text::Text;
@@ -40,9 +41,13 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
             format!("a {kind} matrix has no one weight for a pair; leave --weights out"),
         ));
     }
-    let (line, sizes) = match text.next_row(Dialect::PLAIN)? {
-        Some((line, cells)) => (line, cells.take(4).map(|(cell, _)| count(&cell)).collect()),
-        None => (1, Ok(Vec::new())),
+    let commented = commented_sizes(text.peek_lines()?.0).filter(|_| !says("array"));
+    let (line, sizes) = match commented {
+        Some((line, sizes)) => (line, Ok(sizes.to_vec())),
+        None => match text.next_row(Dialect::PLAIN)? {
+            Some((line, cells)) => (line, cells.take(4).map(|(cell, _)| count(&cell)).collect()),
+            None => (1, Ok(Vec::new())),
+        },
     };
     let refuse = |cause: String| text.error(line, cause);
     let (sizes, entries) = match sizes.map_err(refuse)?[..] {
@@ -73,6 +78,12 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
         )
     };
     opened.nodes = nodes;
+    if commented.is_some() {
+        opened
+            .findings
+            .notices
+            .push(format!("the sizes are taken from the comment on line {line}"));
+    }
     opened.findings.declared = entries.map(Declared::Rows);
     if ["real", "integer", "complex"].into_iter().any(says) && entries.is_some() && !weighted {
         let remedy = if unfit.is_none() { format!("; {HOW_TO_USE}") } else { String::new() };
@@ -83,6 +94,32 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
         opened.findings.warnings.push(two_sides_warning(&what, sizes));
     }
     Ok(opened)
+}
+
+/// The sizes in the last comment, and its line, unless the first row holds them. Collections comment
+/// them out so that the file passes for an edge list.
+fn commented_sizes(head: &[u8]) -> Option<(u64, [u64; 3])> {
+    let sizes = |line: &[u8]| -> Option<[u64; 3]> {
+        words(line).take(4).map(plain_number).collect::<Option<Vec<_>>>()?.try_into().ok()
+    };
+    let all = (1..).zip(head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii));
+    let top =
+        all.filter(|(_, line)| !line.is_empty()).take_while(|(_, line)| line.starts_with(b"%"));
+    let unmarked = |line: &'_ [u8]| line.iter().take_while(|&&byte| byte == b'%').count();
+    let (line, commented) =
+        top.filter_map(|(at, line)| Some((at, sizes(&line[unmarked(line)..])?))).last()?;
+    // A first row that bounds all the others is the line of sizes, and the comment is something else.
+    let mut rows = lines(head);
+    let is_size_line = rows.next().and_then(sizes).is_some_and(|first| {
+        let is_within = |row: &[u8]| {
+            words(row)
+                .zip(&first[..2])
+                .all(|(id, &size)| plain_number(id).is_some_and(|id| id <= size))
+        };
+        let entries = rows.clone().count() as u64;
+        rows.all(is_within) && entries <= first[2] && entries + 1 != commented[2]
+    });
+    (!is_size_line).then_some((line, commented))
 }
 
 /// Values column by column. Each that is not zero is an edge.

@@ -31,6 +31,9 @@ pub fn is_metis(head: &[u8], whole: bool, name: &str) -> Result<bool, &'static s
         is_numeric &= words(line).all(|word| word.iter().all(u8::is_ascii_digit));
         widths.extend(Some(words(line).count()).filter(|&width| width > 0));
     }
+    let mut starts = FxHashSet::default();
+    let starts_differ =
+        lines.clone().filter_map(|line| words(line).next()).all(|id| starts.insert(id));
     let has_hub = lines.clone().any(|line| words(line).nth(100).is_some());
     let fit = Header::new(&numbers).and_then(|header| Fit::of(header, lines, whole));
     let named = name.split('.').skip(1).any(|extension| ["graph", "metis"].contains(&extension));
@@ -43,9 +46,15 @@ pub fn is_metis(head: &[u8], whole: bool, name: &str) -> Result<bool, &'static s
             Err("it can be read as METIS or as an edge list; pass --format metis or --format edges")
         }
         None if named && uneven && Header::new(&numbers).is_some() => Ok(true),
-        _ if is_numeric && widths.iter().filter(|&&width| width > 1).count() > 3 => {
-            Err("its lines differ in length like adjacency lists, but are not valid METIS; pass \
-             --format metis to see why, or --format edges to read two ids from each line")
+        _ if is_numeric
+            && !starts_differ
+            && widths.iter().filter(|&&width| width > 1).count() > 3 =>
+        {
+            Err(
+                "its lines differ in length, but are not valid METIS and do not each start with a new \
+                 node; pass --format metis to see why, --format adjlist to read a node and its \
+                 neighbours from each line, or --format edges to read two ids",
+            )
         }
         _ => Ok(false),
     }

@@ -4,7 +4,9 @@ mod declared;
 mod detect;
 mod dimacs;
 mod edge_list;
+mod entities;
 mod gml;
+mod graphml;
 mod head;
 mod konect;
 mod matrix_market;
@@ -14,10 +16,12 @@ mod node_list;
 mod opened;
 mod pajek;
 mod parquet;
+mod row_plan;
 mod tokenizer;
+mod xml_source;
 
-pub use opened::{Body, Opened, Request};
-pub use parquet::silence_caught_panics;
+pub use opened::{Body, Opened, Request, Standing};
+pub use parquet::{Cell, Table as ParquetTable, silence_caught_panics};
 
 use super::bytes::part::Part;
 use super::text::Text;
@@ -31,7 +35,12 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
     let format = detect::format(&mut text, asked, request.lists_nodes)?;
     let has_columns = !matches!(
         format,
-        Format::Mtx | Format::Metis | Format::Dimacs | Format::Pajek | Format::Gml
+        Format::Mtx
+            | Format::Metis
+            | Format::Dimacs
+            | Format::Pajek
+            | Format::Gml
+            | Format::Graphml
     );
     let mut opened = match format {
         Format::Parquet if layers.is_empty() && part.bytes.is_some() => {
@@ -48,6 +57,7 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
         Format::Konect => konect::open(text, request),
         Format::Pajek => pajek::open(text, request),
         Format::Gml => Ok(gml::open(text, request)),
+        Format::Graphml => graphml::open(text, request),
         _ => edge_list::open(text, request),
     }?;
     if !has_columns && (asked.columns.is_some() || asked.header.is_some()) {

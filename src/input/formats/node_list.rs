@@ -5,62 +5,89 @@ use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
 use crate::input::fields::{Comments, Delimiter, Dialect};
 use crate::input::id::is_number;
-use crate::input::table::columns::{is_index, simplified, title};
-use crate::input::table::sample::{Sample, mostly};
+use crate::input::table::names::{is_index, simplified, title};
+use crate::input::table::sample::{Row, Sample, mostly, usual_width};
+use crate::input::table::values::Values;
+use crate::input::table::{header, nodes};
 use crate::input::text::Text;
-use crate::input::{Id, Sink};
-
-const ID_NAMES: &[&str] =
-    &["id", "nodeid", "node", "nodes", "vertexid", "vertex", "userid", "name", "label"];
-
-/// The columns of ids and of labels, if the names say.
-pub fn named_columns(names: &[impl AsRef<str>]) -> Option<(usize, Option<usize>)> {
-    let find = |wanted: &&str| names.iter().position(|name| simplified(name.as_ref()) == *wanted);
-    let id = ID_NAMES.iter().find_map(find)?;
-    Some((id, ["label", "name"].iter().filter_map(find).find(|&label| label != id)))
-}
+use crate::input::{Id, Options, Sink};
 
 pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
-    let edges = request.earlier_rows.map(|row_format| row_format.dialect);
-    let sample = sample(text.peek_lines()?.0, edges);
-    let (dialect, rows) = (sample.dialect, &sample.rows);
-    let (mut columns, mut skipped, mut names) = ((0, None), 0, &[][..]);
-    if let [first, body @ ..] = &rows[..] {
-        let above_numbers = !is_number(first.cell(0)) && mostly(body, |row| is_number(row.cell(0)));
-        let is_edge_column = |name: &String| simplified(name) == simplified(first.cell(0));
-        let named_as_in_edges = request
-            .earlier_rows
-            .is_some_and(|row_format| row_format.names.iter().any(is_edge_column));
-        let named = named_columns(&first.cells).filter(|_| !is_number(first.cell(0)));
-        if named.is_some() || above_numbers || named_as_in_edges {
-            let after_index = usize::from(first.cells.len() > 1 && is_index(first.cell(0)));
-            (columns, names) = (named.unwrap_or((after_index, None)), &first.cells[..]);
-            skipped = body.first().map_or(sample.len, |row| row.start);
-        }
-    }
-    let header = if skipped > 0 { "with" } else { "without" };
-    let format =
-        format!("a list of nodes {header} a header, ids in column {}", title(names, columns.0));
+    let head = text.peek_lines()?.0;
+    let known = Values::new(request.known_ids.iter().map(String::as_str));
+    let has_hashtags = known.share(|id| id.starts_with('#')) > 0.0
+        || request.earlier_rows.is_some_and(|rows| rows.dialect.comments == Comments::Spaced);
+    let comments = if has_hashtags { Comments::Spaced } else { Comments::Marked };
+    let readings = Delimiter::ALL.into_iter().filter_map(|delimiter| {
+        Reading::of(&Sample::new(head, Dialect { delimiter, comments }), &known, request)
+    });
+    let best = readings.reduce(|best, next| if next.points > best.points { next } else { best });
+    let Reading { dialect, names, id, skipped, .. } = best.expect("tabs always give a reading");
+    let header = if names.is_empty() { "without" } else { "with" };
+    let format = format!("a list of nodes {header} a header, ids in column {}", title(&names, id));
     text.consume(skipped);
-    Ok(Opened::batches(&format, NodeList { text, dialect, id: columns.0, label: columns.1 }))
+    let label = nodes::label_column(&names, id);
+    Ok(Opened::batches(&format, NodeList { text, dialect, id, label }))
 }
 
-/// A line is one id, spaces and all, unless there is reason to split it.
-fn sample(head: &[u8], edges: Option<Dialect>) -> Sample<'_> {
-    let comments = edges.map_or(Comments::Marked, |edges| edges.comments);
-    let (detected, _) = Sample::detect(head, comments);
-    let as_in_edges = edges.is_some_and(|edges| edges.delimiter == detected.dialect.delimiter);
-    let numbered = mostly(detected.rows.get(1..).unwrap_or_default(), |row| is_number(row.cell(0)));
-    let splits = match detected.dialect.delimiter {
-        Delimiter::Spaces => as_in_edges || (numbered && edges.is_none()),
-        Delimiter::Comma if detected.commas_are_prose(head) => as_in_edges || numbered,
-        _ => as_in_edges || mostly(&detected.rows, |row| row.cells.len() > 1),
-    };
-    if splits {
-        detected
-    } else {
-        Sample::new(head, Dialect { delimiter: Delimiter::Tab, comments })
+struct Reading {
+    dialect: Dialect,
+    names: Vec<String>,
+    id: usize,
+    /// The bytes above the data.
+    skipped: usize,
+    points: f32,
+}
+
+impl Reading {
+    /// A line is one id, spaces and all, unless there is reason to split it. Tabs stand for that too.
+    fn of(sample: &Sample, known: &Values, request: &Request) -> Option<Self> {
+        let (dialect, rows) = (sample.dialect, &sample.rows[..]);
+        let as_in_edges =
+            request.earlier_rows.is_some_and(|edges| edges.dialect.delimiter == dialect.delimiter);
+        let splits = mostly(rows, |row| row.cells.len() > 1);
+        let by_separator = match dialect.delimiter {
+            Delimiter::Tab if !splits => 0.0,
+            _ if as_in_edges => 2.5,
+            _ if !splits => return None,
+            Delimiter::Tab => 3.0,
+            Delimiter::Comma | Delimiter::Semicolon | Delimiter::Bar => 1.0,
+            Delimiter::Spaces | Delimiter::Arrows | Delimiter::Colons => -3.0,
+        };
+        let has_header =
+            rows.split_first().is_some_and(|(first, body)| is_header(first, body, known, request));
+        let data = &rows[usize::from(has_header)..];
+        let width = usual_width(if data.is_empty() { rows } else { data }).max(1);
+        let mut names = match has_header {
+            true => rows[0].cells.iter().map(|name| name.to_string()).collect(),
+            false if width > 1 => header::commented(sample, width, &Options::default()),
+            false => Vec::new(),
+        };
+        let column = |at: usize| Values::new(data.iter().map(move |row| row.cell(at)));
+        let columns: Vec<_> = (0..width).map(column).collect();
+        if has_header && names.len() + 1 == width && columns[0].is_unique() {
+            // R leaves its column of row names out of the header.
+            names.insert(0, String::new());
+        }
+        let (id, points) = nodes::id_column(&names, &columns, known);
+        let is_prose =
+            dialect.delimiter == Delimiter::Comma && !as_in_edges && sample.has_spaced_commas;
+        let points = points + by_separator - 4.0 * f32::from(is_prose);
+        let skipped = if has_header { data.first().map_or(sample.len, |row| row.start) } else { 0 };
+        Some(Self { dialect, names, id, skipped, points })
     }
+}
+
+fn is_header(first: &Row, body: &[Row], known: &Values, request: &Request) -> bool {
+    let name = first.cell(0);
+    let is_edge_column = |other: &String| simplified(other) == simplified(name);
+    let is_id_name = |cell: &str| nodes::is_id_name(cell) && !cell.contains(char::is_numeric);
+    first.cells.len() > 1 && is_index(name)
+        || !is_number(name)
+            && !first.cells.iter().any(|cell| known.distinct.contains(&**cell))
+            && (first.cells.iter().any(|cell| is_id_name(cell))
+                || request.earlier_rows.is_some_and(|edges| edges.names.iter().any(is_edge_column))
+                || header::evidence(first, body) > 0.0)
 }
 
 struct NodeList {

@@ -1,21 +1,58 @@
 //! Pajek: sections that start with `*Vertices`, `*Edges`, `*Arcs`, `*Edgeslist`, `*Arcslist` or `*Matrix`.
 
 use super::declared::check_node_count;
+use super::head::{lines, words};
 use super::opened::{Opened, Request};
 use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
-use crate::input::table::columns::quote;
+use crate::input::id::plain_number;
+use crate::input::notes::quote;
+use crate::input::rows::declared_node;
 use crate::input::text::Text;
-use crate::input::{Id, Sink};
+use crate::input::{Id, MOST_NODES, Sink};
 
-pub fn open(text: Text, request: &Request) -> Result<Opened> {
+pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     let weighted = request.wants_own_weights(&text, "Pajek")?;
+    let first_node = u64::from(!counts_from_zero(text.peek_lines()?.0));
     let tokens = Tokenizer::new(text);
-    Ok(Opened::batches(
-        "Pajek",
-        Pajek { tokens, weighted, section: Section::Top, nodes: None, first_mode: 0 },
-    ))
+    let section = Section::Top;
+    let pajek = Pajek { tokens, weighted, section, nodes: None, first: first_node, first_mode: 0 };
+    Ok(Opened::batches("Pajek", pajek))
+}
+
+/// Whether one of the first lines starts a network. A title may stand above it.
+pub fn is_pajek(head: &[u8]) -> bool {
+    lines(head).take(10).enumerate().any(|(at, line)| {
+        let has_count = words(line).nth(1).is_none_or(|count| plain_number(count).is_some());
+        starts_with(line, "*vertices") && (at == 0 || has_count)
+            || at == 0 && starts_with(line, "*network")
+    })
+}
+
+fn starts_with(line: &[u8], section: &str) -> bool {
+    words(line).next().is_some_and(|first| first.eq_ignore_ascii_case(section.as_bytes()))
+}
+
+/// Whether the first lines name a node 0, as those of programs that count from there do.
+fn counts_from_zero(head: &[u8]) -> bool {
+    let mut ids_a_line = 0;
+    lines(head).any(|line| {
+        if line.starts_with(b"*") {
+            let ids = [
+                ("*vertices", 1),
+                ("*edges", 2),
+                ("*arcs", 2),
+                ("*edgeslist", usize::MAX),
+                ("*arcslist", usize::MAX),
+            ];
+            let is_first = |name: &str| name != "*vertices" || ids_a_line == 0;
+            let section = ids.iter().find(|(name, _)| starts_with(line, name) && is_first(name));
+            ids_a_line = section.map_or(0, |section| section.1);
+            return false;
+        }
+        words(line).take(ids_a_line).any(|id| id == b"0")
+    })
 }
 
 /// The parameters for drawing that may follow a line's ends, where it has no value.
@@ -30,7 +67,10 @@ struct Pajek {
     tokens: Tokenizer,
     weighted: bool,
     section: Section,
+    /// How many there are: [`MOST_NODES`] if the file does not say.
     nodes: Option<u64>,
+    /// The first node's number, 1 or 0.
+    first: u64,
     /// In a two-mode network, the number of nodes that are rows of its matrix. Else 0.
     first_mode: u64,
 }
@@ -59,7 +99,7 @@ impl Batches for Pajek {
                 self.section = Section::Lists(None);
             }
             match self.tokens.peek_filled_line()? {
-                None => return self.end_section().map(|()| false),
+                None => return self.end_section(true).map(|()| false),
                 Some(b'*') => self.start_section(batch)?,
                 Some(_) => self.read_entry(batch)?,
             }
@@ -70,7 +110,19 @@ impl Batches for Pajek {
 
 impl Pajek {
     fn node(&self) -> Result<u64> {
-        self.tokens.word_as_node(self.nodes.unwrap_or(0))
+        // In a list, a sign says how Pajek draws the line.
+        let is_list = matches!(self.section, Section::Lists(_));
+        let word = &self.tokens.word[..];
+        let word = word.strip_prefix(b"-").filter(|_| is_list).unwrap_or(word);
+        let nodes = self.nodes.unwrap_or(0);
+        match plain_number(word) {
+            Some(node) if self.first == 0 && node < nodes => Ok(node),
+            _ if self.first == 0 => Err(self.tokens.error(format!(
+                "{} is not among the {nodes} nodes that the file declares, which start at 0",
+                quote(&self.tokens.word_text())
+            ))),
+            _ => self.tokens.check(declared_node(word, nodes)),
+        }
     }
 
     fn edge(&self, ends: [u64; 2], value: &str, batch: &mut Batch) -> Result<()> {
@@ -87,9 +139,10 @@ impl Pajek {
         [if self.first_mode > 0 { self.first_mode } else { columns }, columns]
     }
 
-    fn end_section(&self) -> Result<()> {
+    fn end_section(&self, at_end: bool) -> Result<()> {
         let [rows, columns] = self.matrix_size();
         match self.section {
+            Section::Top if at_end => Err(self.tokens.error("expected *Vertices")),
             Section::Matrix(values) if values < rows * columns => Err(self
                 .tokens
                 .error(format!("the matrix has fewer than {rows} by {columns} values"))),
@@ -98,11 +151,12 @@ impl Pajek {
     }
 
     fn start_section(&mut self, batch: &mut Batch) -> Result<()> {
-        self.end_section()?;
+        self.end_section(false)?;
         self.tokens.take_word()?;
         let name = self.tokens.word_text().to_lowercase();
         self.section = match (&*name, self.nodes) {
-            ("*network", None) => Section::Top,
+            ("*network" | "*description", None) => Section::Top,
+            ("*description", Some(_)) => self.section,
             ("*vertices", None) => self.declare_nodes(batch)?,
             ("*vertices", Some(_)) if self.section == Section::Skipped => Section::Skipped,
             ("*network" | "*vertices", Some(_)) => {
@@ -110,8 +164,13 @@ impl Pajek {
                     .tokens
                     .error("a second network starts here; give each a file of its own"));
             }
-            ("*edges" | "*arcs", Some(_)) => Section::Pairs,
+            ("*edges" | "*arcs" | "*links", Some(_)) => Section::Pairs,
             ("*edgeslist" | "*arcslist", Some(_)) => Section::Lists(None),
+            ("*matrix", Some(MOST_NODES)) => {
+                return Err(self
+                    .tokens
+                    .error("a matrix needs the number of nodes after *Vertices"));
+            }
             ("*matrix", Some(_)) => Section::Matrix(0),
             ("*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy", Some(_)) => {
                 Section::Skipped
@@ -127,27 +186,29 @@ impl Pajek {
     }
 
     fn declare_nodes(&mut self, batch: &mut Batch) -> Result<Section> {
+        if matches!(self.tokens.peek_word()?, None | Some(b'\n')) {
+            self.nodes = Some(MOST_NODES);
+            return Ok(Section::Vertices);
+        }
         let nodes = check_node_count(self.tokens.take_count()?)
             .map_err(|cause| self.tokens.error(cause))?;
         if let Some(b'0'..=b'9') = self.tokens.peek_word()? {
             self.first_mode = self.tokens.take_count()?.min(nodes);
         }
         if nodes > 0 {
-            batch.nodes(1..=nodes);
+            batch.nodes(self.first..=nodes - (1 - self.first));
         }
         self.nodes = Some(nodes);
         Ok(Section::Vertices)
     }
 
     fn read_entry(&mut self, batch: &mut Batch) -> Result<()> {
-        if self.section == Section::Skipped {
+        if matches!(self.section, Section::Top | Section::Skipped) {
             return self.tokens.skip_line();
         }
         self.tokens.take_word()?;
         match self.section {
-            Section::Top | Section::Skipped => {
-                return Err(self.tokens.error("expected *Vertices"));
-            }
+            Section::Top | Section::Skipped => {}
             Section::Vertices => {
                 let node = self.node()?;
                 self.take_label()?;
@@ -203,7 +264,8 @@ impl Pajek {
         }
         let value = self.tokens.word_as_value()?;
         if value != 0.0 {
-            let ends = [values / columns + 1, self.first_mode + values % columns + 1];
+            let ends =
+                [values / columns, self.first_mode + values % columns].map(|at| self.first + at);
             self.edge(ends, &self.tokens.word_text(), batch)?;
         }
         self.section = Section::Matrix(values + 1);

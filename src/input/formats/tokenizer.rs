@@ -6,9 +6,9 @@ use std::fmt::Display;
 use crate::error::{Error, Result};
 use crate::input::bytes::encoding::decode;
 use crate::input::id::decimal;
+use crate::input::notes::quote;
 use crate::input::notes::{Counts, Oddity};
 use crate::input::rows::declared_node;
-use crate::input::table::columns::quote;
 use crate::input::text::Text;
 
 const LONGEST_WORD: usize = 1 << 20;

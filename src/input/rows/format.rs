@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::input::bytes::encoding::decode;
-use crate::input::fields::{Dialect, Field, Fields};
+use crate::input::fields::{Dialect, Field, Fields, Lists};
 use crate::input::id::{decimal, plain_number};
-use crate::input::table::columns::quote;
+use crate::input::notes::quote;
 use crate::input::weight;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,11 +18,20 @@ pub struct RowFormat {
     /// The attribute that holds the weight, where the column is NetworkX's `{...}`.
     #[serde(default)]
     pub weight_key: Option<String>,
+    /// Whether some weight has shown that a comma is the decimal point.
+    #[serde(default)]
+    pub decimal_commas: bool,
     pub ids: Ids,
     /// The header, or nothing.
     pub names: Vec<String>,
     /// Whether rows may start with a letter that says what they are, as in DIMACS.
     pub tagged: bool,
+    /// Set if the rows are adjacency lists, which have no `ends` and no weights.
+    #[serde(default)]
+    pub lists: Option<Lists>,
+    /// The values of the file's `key=value` folders, which are the columns from `width` on.
+    #[serde(default)]
+    pub folder_values: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -71,9 +80,12 @@ impl RowFormat {
             width: None,
             weights,
             weight_key: None,
+            decimal_commas: false,
             ids,
             names,
             tagged: false,
+            lists: None,
+            folder_values: Vec::new(),
         }
     }
 
@@ -108,6 +120,18 @@ impl RowFormat {
             }
         }
         cells
+    }
+
+    /// Fills in the cells that come from the file's folders.
+    pub fn add_folder_values<'t>(&'t self, cells: &mut Cells<'t>) {
+        for (column, value) in (self.width.unwrap_or(0)..).zip(&self.folder_values) {
+            let field = Field { bytes: value.as_bytes(), escape: None };
+            if let Some(end) = self.ends.iter().position(|&end| end == column) {
+                cells.ends[end] = field;
+            } else if self.weights == Weights::Wanted(column) {
+                cells.weight = field;
+            }
+        }
     }
 }
 

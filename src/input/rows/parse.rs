@@ -1,14 +1,14 @@
 //! Parses the formats that have one edge a row. Any run of whole rows can be parsed alone.
 
 use super::format::{Cells, Ids, RowFormat, Weights, declared_node};
-use super::numeric;
+use super::{lists, numeric};
 use crate::input::bytes::encoding::decode;
-use crate::input::fields::{Delimiter, Dialect, Field, Fields, line_len};
-use crate::input::id::{is_number, plain_number};
+use crate::input::fields::{Delimiter, Dialect, Field, Fields, is_decoration, line_len};
+use crate::input::id::{is_missing, is_number, plain_number};
+use crate::input::notes::quote;
 use crate::input::notes::{Counts, Oddity};
-use crate::input::table::columns::quote;
 use crate::input::text::UNCLOSED_QUOTE;
-use crate::input::{Id, Sink};
+use crate::input::{Id, Sink, weight};
 
 impl RowFormat {
     /// Parses whole rows, of which the first is on `line`. An error is a line and a cause.
@@ -21,6 +21,8 @@ impl RowFormat {
         let mut parser = Parser { row_format: self, line, counts: Counts::default() };
         let plain_ids = match self.ids {
             _ if !matches!(self.ends, [0, 1] | [1, 2]) => None,
+            _ if self.lists.is_some() || self.dialect.delimiter.is_long() => None,
+            _ if !self.folder_values.is_empty() && self.width <= Some(self.ends[1]) => None,
             _ if self.weights == Weights::Known(0) => None,
             _ if matches!(self.weights, Weights::Wanted(column) if column <= self.ends[1]) => None,
             Ids::Any | Ids::Numbers => Some((0, u64::MAX)),
@@ -111,7 +113,7 @@ impl Parser<'_> {
         let mut fields = Fields::new(text, self.row_format.dialect.delimiter);
         fields.count = self.row_format.ends[1] + 1;
         let cells = self.row_format.pick(&mut fields);
-        if fields.unclosed_quote || fields.quoted_line_breaks > 0 {
+        if fields.unclosed_quote || fields.stray_quote || fields.quoted_line_breaks > 0 {
             return None;
         }
         if let Some(weight) = weight {
@@ -125,7 +127,16 @@ impl Parser<'_> {
         if self.row_format.width.is_some_and(|width| count < width || cells.filled_width > width) {
             self.counts.note(Oddity::OtherWidth, line);
         }
-        if let Some(weight) = self.row_format.weights.suspect(cells.weight) {
+        let RowFormat { weights, decimal_commas, dialect, ref names, .. } = *self.row_format;
+        if let Weights::Wanted(column) = weights {
+            if !decimal_commas && weight::may_be_thousands(cells.weight.bytes) {
+                self.counts.note(Oddity::ThousandsComma, line);
+            }
+            let is_last = column + 1 == names.len() && dialect.delimiter == Delimiter::Comma;
+            if is_last && cells.filled_width > names.len() {
+                self.counts.note(Oddity::CutWeight, line);
+            }
+        } else if let Some(weight) = weights.suspect(cells.weight) {
             self.counts.note_weight(weight, line);
         }
     }
@@ -144,9 +155,21 @@ impl Parser<'_> {
             self.line += 1;
             return Ok(len);
         }
+        if is_decoration(text) {
+            self.counts.note(Oddity::Decoration, self.line);
+            self.line += 1;
+            return Ok(line_len(text));
+        }
+        if matches!(text[0], b'#' | b'%') {
+            self.counts.note(Oddity::MarkedId, self.line);
+        }
         let mut fields = Fields::new(&text[tag..], dialect.delimiter);
+        if let Some(lists) = self.row_format.lists {
+            lists::parse_row(lists, &mut fields, self.line, &mut self.counts, sink)?;
+        }
+        // A row of lists has been read by now, and leaves no cells.
         let mut cells = self.row_format.pick(&mut fields);
-        if fields.count == 1 && dialect.delimiter == Delimiter::Tab {
+        if cells.filled_width == 1 && fields.count == 1 && dialect.delimiter == Delimiter::Tab {
             // Lines of numbers that were added by hand often have spaces for their tabs.
             let mut spaced = Fields::new(text, Delimiter::Spaces);
             let words = self.row_format.pick(&mut spaced);
@@ -157,7 +180,11 @@ impl Parser<'_> {
         if fields.unclosed_quote {
             return Err(UNCLOSED_QUOTE.to_owned());
         }
+        if fields.stray_quote {
+            self.counts.note(Oddity::StrayQuote, self.line);
+        }
         if cells.filled_width > 0 {
+            self.row_format.add_folder_values(&mut cells);
             self.edge(&cells, fields.count, &text[..tag + fields.len], sink)?;
         }
         if fields.quoted_line_breaks > 0 {
@@ -169,8 +196,15 @@ impl Parser<'_> {
 
     fn check_comment(&mut self, line: &[u8]) {
         let RowFormat { dialect, ids, width, .. } = *self.row_format;
-        if ids == Ids::Any
-            && decode(line).chars().nth(1).is_some_and(char::is_alphanumeric)
+        // Among numbers, `#3,4` is an edge that was struck out, and `#two words` a remark.
+        let is_id = |first: char| match ids {
+            Ids::Any => first.is_alphanumeric(),
+            Ids::Numbers => first.is_alphabetic() && dialect.delimiter != Delimiter::Spaces,
+            _ => false,
+        };
+        let is_header = |name: &String| line[1..].starts_with(name.as_bytes());
+        if decode(line).chars().nth(1).is_some_and(is_id)
+            && !self.row_format.names.first().is_some_and(is_header)
             && Some(Fields::new(line, dialect.delimiter).count()) == width
         {
             self.counts.note(Oddity::RowLikeComment, self.line);
@@ -250,9 +284,7 @@ impl Parser<'_> {
             (Ids::Expected(nodes), Id::Number(number)) if (1..=nodes).contains(&number) => None,
             (Ids::Expected(_), _) => Some(Oddity::BeyondDeclared),
             (Ids::Numbers, Id::Text(_)) if !is_number(text) => Some(Oddity::TextAmongNumbers),
-            (_, Id::Text("NA" | "NULL" | "null" | "NaN" | "nan" | "N/A" | "#N/A" | "\\N")) => {
-                Some(Oddity::MissingValue)
-            }
+            (_, Id::Text(text)) if is_missing(text) => Some(Oddity::MissingValue),
             _ => None,
         };
         if let Some(oddity) = oddity {

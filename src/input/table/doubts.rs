@@ -1,99 +1,108 @@
-//! Signs that the columns which were picked without `--columns` are not an edge's ends.
+//! Signs that even the best reading of a table is not a list of edges.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
-use super::columns;
-use super::sample::{Row, mostly, usual_width};
+use super::ends::Columns;
+use super::names::title;
+use super::sample::{Row, mostly};
+use super::values::{Kind, Values};
 use crate::input::fields::Delimiter;
-use crate::input::id::{decimal, is_number};
 
 /// Fewer rows say nothing about how often values repeat.
 const ENOUGH_ROWS: usize = 40;
 
-/// A warning, or as an error the cause of a refusal. `names` is the header, if any.
-pub fn of_ends(
-    names: &[String],
-    rows: &[Row],
-    ends: [usize; 2],
-    delimiter: Delimiter,
-) -> Result<Option<String>, String> {
-    let width = usual_width(rows);
-    if width < 3 {
-        return Ok(None);
-    }
-    let is_guess = !columns::names_a_pair(names, ends);
-    let dated = ends.into_iter().find(|&end| mostly(rows, |row| is_date(row.cell(end))));
-    if let Some(end) = dated.filter(|_| is_guess) {
-        return Err(format!(
-            "column {} holds dates, so it is hardly an edge's end; pass --columns to name the ends",
-            columns::title(names, end)
-        ));
-    }
-    let is_bare = names.is_empty() && ends == [0, 1];
-    let words_follow = |row: &Row| !row.starts_with_numbers() && is_word(row.cell(2));
-    let split_names = is_bare && delimiter == Delimiter::Spaces;
-    let late_data = |row: &Row| {
-        words_follow(row)
-            && row.cells[3..].iter().any(|cell| cell == "{}" || cell.starts_with("{'"))
+/// Refuses a table whose rows are not edges at all.
+pub fn check_shape(rows: &[Row], width: usize, is_named: bool) -> Result<(), &'static str> {
+    let is_bit = |cell: &str| cell.parse().is_ok_and(|value: f64| value == 0.0 || value == 1.0);
+    let is_square = width >= 4 && (width - 1..=width).contains(&rows.len());
+    let has_bits = mostly(rows, |row| is_bit(row.cell(1)) && is_bit(row.cell(2)));
+    let is_symmetric = |skipped: usize| {
+        let cell = |row: usize, column: usize| rows[row].cell(column + skipped);
+        (0..rows.len()).all(|row| (0..row).all(|column| cell(row, column) == cell(column, row)))
     };
-    if split_names && rows.iter().any(late_data) {
-        return Err("more than two words stand before NetworkX's {...}, so the ids hold spaces; \
-             write the file with delimiter=\"\\t\", or pass --columns if two columns are the ids"
+    if !is_named && ((is_square || width >= 50) && has_bits)
+        || is_square && rows.len() >= 3 && is_symmetric(width - rows.len())
+    {
+        return Err(
+            "this looks like an adjacency matrix, and fastfp needs one edge a row; convert \
+             it, or pass --columns 1,2 if those hold ids",
+        );
+    }
+    let is_across = |pair: &[Row]| {
+        let labels = usize::from(Kind::of(pair[0].cell(0)) != Kind::of(pair[0].cell(1)));
+        let [from, to] = [&pair[0], &pair[1]]
+            .map(|row| Values::new(row.cells.iter().skip(labels).map(|cell| &**cell)));
+        let is_uniform = |ids: &Values| ids.share(|id| Kind::of(id) == ids.kind) == 1.0;
+        let is_shifted = from.cells.iter().zip(&to.cells).all(|(from, to)| from != to);
+        from.cells.len() == to.cells.len()
+            && (is_uniform(&from) && is_uniform(&to) && from.kind == to.kind)
+            && (width >= 12 || is_shifted && from.shared_with(&to) >= 2 - labels)
+    };
+    if !is_named && width >= 4 && rows.len() <= 3 && rows.windows(2).any(is_across)
+        || width >= 1000 && rows.len() == 1
+    {
+        return Err(
+            "it seems to have an edge in each column, with the ends in two rows; transpose \
+             it, or pass --columns 1,2 if each row is an edge",
+        );
+    }
+    Ok(())
+}
+
+/// A warning, or as an error the cause of a refusal, for ends that are hardly ids and that neither
+/// the user nor a pair of names has chosen.
+pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, String> {
+    let [from, to] = ends.map(|end| &columns.values[end]);
+    let warn = |cause: &str| Ok(Some(warning(&columns.names, ends, cause)));
+    if [from, to].iter().any(|end| end.share(|cell| Kind::of(cell) == Kind::Attributes) > 0.2) {
+        return Err("NetworkX's {...} stands where an id should, as in its multiline adjacency \
+             lists; write an edge list, or pass --columns to name the ends"
             .to_owned());
     }
-    let cause = if split_names && mostly(rows, words_follow) {
-        "more words follow them, as when names hold spaces, which need quotes or another separator"
-    } else if is_bare && has_key_first(rows) {
-        "the first column never repeats, as if it numbered the rows"
-    } else if columns::leaves_a_choice(names, ends) {
-        columns::NO_KNOWN_PAIR
-    } else if folds_other_text(rows, ends, width) {
-        "the first rows repeat a few pairs many times, while another column of text varies"
-    } else {
+    if from.kind == to.kind || from.shared_with(to) > 0 {
         return Ok(None);
-    };
-    Ok(Some(columns::doubt(names, ends, cause)))
+    }
+    let holds = |kind| from.kind == kind || to.kind == kind;
+    let skips_fractions =
+        (ends[0] + 1..ends[1]).any(|at| columns.values[at].kind == Kind::Fraction);
+    if holds(Kind::Time) {
+        warn("one holds dates or times")
+    } else if holds(Kind::Fraction) {
+        warn("one holds fractions")
+    } else if skips_fractions {
+        warn("they are unlike, and the decimals between them may be codes")
+    } else {
+        Ok(None)
+    }
 }
 
-/// Neither a number, a date nor NetworkX's data.
-pub fn is_word(cell: &str) -> bool {
-    cell.contains(char::is_alphabetic)
-        && !cell.starts_with('{')
-        && decimal(cell).is_none()
-        && !is_date(cell)
+/// Whether spaces seem to have split sentences, or names of several words.
+pub fn are_split_words(rows: &[Row], columns: &Columns, delimiter: Delimiter) -> bool {
+    let is_text = |column: usize| columns.values.get(column).is_some_and(|v| v.kind == Kind::Text);
+    let is_even = rows.iter().all(|row| row.cells.len() == columns.own);
+    let shares = |a: usize, b: usize| columns.values[a].shared_with(&columns.values[b]) > 0;
+    delimiter == Delimiter::Spaces
+        && columns.names.is_empty()
+        && (is_text(0) || is_text(1))
+        && is_text(2)
+        && !(is_even
+            && (3..columns.own).all(|column| !is_text(column))
+            && (shares(0, 1) || shares(0, 2) || shares(1, 2)))
 }
 
-/// As in `2026-01-31`, `31.01.2026` or `1/31/2026`, perhaps before a time.
-fn is_date(cell: &str) -> bool {
-    let day = cell.split([' ', 'T']).next().unwrap_or_default();
-    let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len());
-    let parts: Option<Vec<_>> = day.split(['-', '/', '.']).map(digits).collect();
-    matches!(parts.as_deref(), Some([4, 1..=2, 1..=2] | [1..=2, 1..=2, 4]))
+/// Whether the ends repeat a few pairs many times, while another column of text varies.
+pub fn fold_other_text(columns: &Columns, ends: [usize; 2]) -> bool {
+    let [from, to] = ends.map(|end| &columns.values[end].cells);
+    let pairs = from.iter().zip(to).collect::<FxHashSet<_>>().len();
+    let varies = |values: &Values| values.kind == Kind::Text && values.distinct.len() > pairs;
+    from.len() >= ENOUGH_ROWS && 8 * pairs <= from.len() && columns.values.iter().any(varies)
 }
 
-fn distinct(rows: &[Row], column: usize) -> usize {
-    rows.iter().map(|row| row.cell(column)).collect::<HashSet<_>>().len()
-}
-
-/// Whether the first column is unique, and the third is more like the second than like weights.
-fn has_key_first(rows: &[Row]) -> bool {
-    let longest = |column| rows.iter().map(|row| row.cell(column).len()).max().unwrap_or(0);
-    let whole = |column| mostly(rows, |row| row.cell(column).parse::<u64>().is_ok());
-    let text =
-        |column| mostly(rows, |row| !is_number(row.cell(column)) && is_word(row.cell(column)));
-    let alike = whole(1) && whole(2) && longest(1).abs_diff(longest(2)) <= 1 || text(1) && text(2);
-    rows.len() >= ENOUGH_ROWS
-        && alike
-        && distinct(rows, 0) == rows.len()
-        && 4 * distinct(rows, 2) >= distinct(rows, 1)
-}
-
-fn folds_other_text(rows: &[Row], ends: [usize; 2], width: usize) -> bool {
-    let pairs = rows.iter().map(|row| ends.map(|end| row.cell(end))).collect::<HashSet<_>>().len();
-    let varies = |column: usize| {
-        mostly(rows, |row| is_word(row.cell(column))) && distinct(rows, column) > pairs
-    };
-    rows.len() >= ENOUGH_ROWS
-        && 8 * pairs <= rows.len()
-        && (0..width).filter(|column| !ends.contains(column)).any(varies)
+/// The warning that `ends` may be the wrong columns.
+pub fn warning(names: &[String], ends: [usize; 2], cause: &str) -> String {
+    let [from, to] = ends.map(|end| title(names, end));
+    format!(
+        "columns {from} and {to} are read as an edge's ends, but {cause}; \
+         pass --columns to confirm them or to choose others"
+    )
 }

@@ -1,35 +1,72 @@
-//! Where a table's data starts, and which of its columns hold the ids.
+//! Where a table's data starts, and what its columns are called.
 
-use super::columns::{self, simplified};
-use super::sample::{Row, mostly, usual_width};
+use std::borrow::Cow;
+
+use super::names::{self, NamedPair, simplified};
+use super::sample::{Row, Sample, mostly, usual_width};
+use super::values::{Kind, Values, traits};
 use crate::input::Options;
+use crate::input::fields::Delimiter;
 use crate::input::id::is_number;
 
 /// How far down a header is looked for.
 const MOST_TITLES: usize = 20;
+/// With fewer points for or against, a first row may as well be a header as an edge.
+const CLEAR: f32 = 2.0;
 
-/// The rows above a table's data: titles, then perhaps a header.
+/// What stands above a table's data: titles, then perhaps a header.
+#[derive(Clone, Default)]
 pub struct Top {
     pub titles: usize,
     pub has_header: bool,
+    /// From the header, or from a comment that serves as one.
+    pub names: Vec<String>,
     /// Nothing shows whether the first row is a header.
     pub doubtful: bool,
 }
 
-pub fn find_top(rows: &[Row], options: &Options) -> Result<Top, String> {
-    let top = |titles, has_header| Top { titles, has_header, doubtful: false };
-    if options.header == Some(false) || rows.is_empty() {
-        return Ok(top(0, false));
+impl Top {
+    pub fn rows(&self) -> usize {
+        self.titles + usize::from(self.has_header)
     }
+}
+
+/// `folders` are further columns, with their names.
+pub fn find(
+    sample: &Sample,
+    options: &Options,
+    folders: &[(String, String)],
+) -> Result<Top, String> {
+    let rows = &sample.rows[..];
+    if options.header == Some(false) || rows.is_empty() {
+        return Ok(Top::default());
+    }
+    let headed = |titles: usize| Top {
+        titles,
+        has_header: true,
+        names: rows[titles].cells.iter().map(|name| name.to_string()).collect(),
+        doubtful: false,
+    };
     let width = usual_width(rows);
     let wordy = rows.iter().take(MOST_TITLES).take_while(|row| !row.starts_with_numbers()).count();
     let numbers_follow = mostly(&rows[wordy..], |row| row.starts_with_numbers());
-    let fits = |row: &Row| row.filled() >= 2 && (width - 1..=width).contains(&row.cells.len());
+    // pandas leaves the names of its index empty.
+    let is_filled =
+        |row: &Row| row.filled() >= 2 || row.cell(0).is_empty() && !row.cell(2).is_empty();
+    let fits = |row: &Row| is_filled(row) && (width - 1..=width).contains(&row.cells.len());
     let last_blank = (1..wordy).rfind(|&at| numbers_follow && rows[at].after_blank).unwrap_or(0);
     let titles = (last_blank..wordy).find(|&at| fits(&rows[at])).unwrap_or(wordy);
 
-    let named = rows[..wordy].iter().position(|row| names_the_ends(row, width, options));
-    if let Some(at) = named {
+    let is_header = |row: &Row| {
+        let keys = folders.iter().map(|(key, _)| key.as_str());
+        let names: Vec<_> = row.cells.iter().map(|cell| &**cell).chain(keys).collect();
+        let is_own =
+            |pair: &NamedPair| pair.sure && pair.ends.iter().any(|&end| end < row.cells.len());
+        // The bound on the width rules out a title such as "Flights from Oslo to Rome".
+        has_wanted_names(&names, options) && !has_wanted_names(&names[row.cells.len()..], options)
+            || row.cells.len() <= width + 1 && names::pairs(&names).iter().any(is_own)
+    };
+    if let Some(at) = rows[..wordy].iter().position(is_header) {
         // In a graph of words, "from to" may be one edge among others.
         let amid_data = at > titles + 1 && !rows[at].after_blank && !numbers_follow;
         if amid_data && options.header.is_none() {
@@ -37,117 +74,118 @@ pub fn find_top(rows: &[Row], options: &Options) -> Result<Top, String> {
                  pass --header to skip those, or --no-header to read every row as an edge"
                 .to_owned());
         }
-        return Ok(top(at, true));
+        return Ok(headed(at));
     }
+    let names = commented(sample, width, options);
+    let points = rows[titles..].split_first().map(|(first, body)| evidence(first, body));
     if options.header == Some(true) {
+        let is_spaced = sample.dialect.delimiter == Delimiter::Spaces;
+        if !names.is_empty() && !is_spaced && points.is_some_and(|points| points < CLEAR) {
+            return Ok(Top { names, ..Top::default() });
+        }
         let at = if numbers_follow { wordy.saturating_sub(1) } else { titles };
-        return Ok(top(at.min(rows.len() - 1), true));
+        return Ok(headed(at.min(rows.len() - 1)));
     }
-    let [first, body @ ..] = &rows[titles..] else { return Ok(top(0, false)) };
+    let Some(points) = points else { return Ok(Top { names, ..Top::default() }) };
     if numbers_follow && wordy > titles + 1 && rows.len() >= wordy + 10 {
         return Err("rows of text stand above rows of numbers; pass --header if they are titles \
              and a header, or --no-header if they are edges"
             .to_owned());
     }
     let starts_with_id = |row: &Row| is_number(row.cell(0));
-    Ok(match looks_like_header(first, body) {
-        Some(true) => top(titles, true),
-        _ if numbers_follow && titles == wordy && !rows[..titles].iter().any(starts_with_id) => {
-            top(titles, false)
-        }
-        verdict => Top { titles: 0, has_header: false, doubtful: verdict.is_none() },
+    Ok(if points >= CLEAR {
+        headed(titles)
+    } else if numbers_follow && titles == wordy && !rows[..titles].iter().any(starts_with_id) {
+        Top { titles, names, ..Top::default() }
+    } else {
+        Top { doubtful: points > -CLEAR && names.is_empty(), names, ..Top::default() }
     })
 }
 
-fn names_the_ends(row: &Row, width: usize, options: &Options) -> bool {
+fn has_wanted_names(names: &[impl AsRef<str>], options: &Options) -> bool {
     let chosen =
         options.columns.iter().flatten().map(String::as_str).chain(options.named_weights());
-    let mut names = chosen.filter(|wanted| !is_number(wanted)).peekable();
-    if names.peek().is_some() && names.all(|name| columns::position(&row.cells, name).is_some()) {
-        return true;
-    }
-    // The bound on the width rules out a title such as "Flights from Oslo to Rome".
-    row.cells.len() <= width + 1 && columns::named_ends(&row.cells).is_some()
+    let mut wanted = chosen.filter(|wanted| !is_number(wanted)).peekable();
+    wanted.peek().is_some() && wanted.all(|name| names::position(names, name).is_some())
 }
 
-/// `None` if nothing speaks either way.
-fn looks_like_header(first: &Row, body: &[Row]) -> Option<bool> {
-    let (from, to) = (first.cell(0), first.cell(1));
-    if first.cells.len() >= 3 && columns::is_index(from) && !first.cell(2).is_empty() {
-        return Some(true);
-    }
-    let is_id = |id: &str| body.iter().any(|row| row.cell(0) == id || row.cell(1) == id);
-    if is_number(from) || is_number(to) || is_id(from) || is_id(to) {
-        return Some(false);
-    }
-    let numeric = |column: usize| mostly(body, |row| is_number(row.cell(column)));
-    let is_word = |cell: &str| {
-        cell.contains(char::is_alphabetic)
-            && cell.parse::<f64>().is_err()
-            && !["na", "null", "none"].contains(&&*simplified(cell))
-    };
-    let mut numeric_columns = (0..first.cells.len()).filter(|&column| numeric(column)).peekable();
-    let has_numbers = numeric_columns.peek().is_some();
-    if numeric_columns.any(|column| is_word(first.cell(column))) {
-        return Some(true);
-    }
-    // Names such as "gene1, gene2", unless the ids below are made the same way.
-    let (from, to) = (simplified(from), simplified(to));
-    let stem = [('1', '2'), ('a', 'b'), ('x', 'y')].into_iter().find_map(|(one, other)| {
-        from.strip_suffix(one)
-            .filter(|&stem| !stem.is_empty() && to.strip_suffix(other) == Some(stem))
-    });
-    match stem {
-        _ if has_numbers || body.is_empty() => Some(false),
-        Some(stem) => Some(!body.iter().any(|row| simplified(row.cell(0)).starts_with(stem))),
-        None => None,
-    }
-}
-
-/// Whether the first of three or more columns only numbers the rows. `names` is the header, if any.
-pub fn has_index(names: &[String], rows: &[Row]) -> Result<bool, String> {
-    let width = usual_width(rows);
-    if width < 3 {
-        return Ok(false);
-    }
-    let integer = |row: &Row, column| row.cell(column).parse::<u64>().ok();
-    let firsts = rows.iter().map(|row| integer(row, 0)).collect::<Option<Vec<_>>>();
-    let firsts = firsts.unwrap_or_default();
-    let rises = !firsts.is_empty() && firsts.is_sorted_by(|a, b| a < b);
-    let counts =
-        rises && firsts[0] <= 1 && firsts[firsts.len() - 1] - firsts[0] < rows.len() as u64;
-    let integers = |column| rows.iter().all(|row| integer(row, column).is_some());
-    let texts = |column| rows.iter().all(|row| !is_number(row.cell(column)));
-    let ids_follow = (integers(1) && integers(2)) || (!integers(1) && !integers(2));
-    let ambiguous = || {
-        Err("the first column may be ids or may only number the rows; \
-             pass --columns 1,2 or --columns 2,3"
-            .to_owned())
-    };
-    if names.len() + 1 == width {
-        // R leaves its column of row names out of the header, and quotes them by default.
-        let quoted = rows.iter().all(|row| row.starts_with_quote) && !firsts.is_empty();
-        let distinct = (1..firsts.len()).all(|at| !firsts[..at].contains(&firsts[at]));
-        return match (quoted && distinct) || (counts && ids_follow) {
-            false if rises && ids_follow && rows.len() >= 10 => ambiguous(),
-            index => Ok(index),
+/// The names in a comment such as `# time source target` or `#fields: a b`, or nothing.
+pub fn commented(sample: &Sample, width: usize, options: &Options) -> Vec<String> {
+    let found = sample.comments.iter().find_map(|comment| {
+        let introduces = |word: &str| word.ends_with(':') || word == "fields";
+        let names = match &comment.cells[..] {
+            [first, names @ ..] if names.len() == width && introduces(first) => names,
+            names => names,
         };
+        // Prose has as many words as the table has columns often enough, but seldom as many tabs.
+        let is_structured = sample.dialect.delimiter != Delimiter::Spaces
+            && names.iter().all(|name| Kind::of(name) == Kind::Text && name.len() <= 40)
+            && names.iter().any(|name| names::is_node(name) || names::is_attribute(name));
+        let is_of_use = has_wanted_names(names, options) || !names::pairs(names).is_empty();
+        let are_ids = sample.rows.iter().any(|row| row.cell(1) == comment.cell(1));
+        (names.len() == width && (is_structured || is_of_use) && !are_ids).then_some(names)
+    });
+    found.into_iter().flatten().map(|name| name.to_string()).collect()
+}
+
+/// The points for `first` being the header of `body`, and not one more row like them.
+pub fn evidence(first: &Row, body: &[Row]) -> f32 {
+    const MOST_COLUMNS: usize = 24;
+    // R leaves its column of row names out of the header.
+    let shift = usize::from(usual_width(body) == first.cells.len() + 1);
+    let column = |at: usize| Values::new(body.iter().map(move |row| row.cell(at)));
+    let columns: Vec<_> = (0..(first.cells.len() + shift).min(MOST_COLUMNS)).map(column).collect();
+    let heads = || first.cells.iter().map(|cell| &**cell).zip(&columns[shift.min(columns.len())..]);
+    let is_word = |cell: &str| Kind::of(cell) == Kind::Text;
+
+    let is_numbered = first.cells.len() > 1
+        && (first.cells.iter().enumerate()).all(|(at, cell)| cell.parse() == Ok(at));
+    let has_index = first.cells.len() >= 3
+        && names::is_index(first.cell(0))
+        && !first.cell(2).is_empty()
+        && columns[0].kind != Kind::Missing;
+    if first.above_rule || has_index {
+        return 8.0;
     }
-    if let Some(name) = names.first() {
-        let numbers_rows = ["id", "x", "row", "edge", "edgeid", "no"].contains(&&*simplified(name));
-        let two_others = names[1..].iter().filter(|name| !columns::is_weight(name)).count() >= 2;
-        return Ok(numbers_rows && counts && two_others);
+    if is_numbered {
+        // These are the names that pandas gives, and also a likely first edge.
+        let all_words = |values: &Values| !body.is_empty() && values.share(is_word) == 1.0;
+        return if columns.iter().any(all_words) { 6.0 } else { -6.0 };
     }
-    if !counts || !ids_follow || rows.len() < 3 {
-        return Ok(false);
+    let recurs = |cell: &str| columns.iter().any(|values| values.distinct.contains(cell));
+    if first.cells.iter().take(2).any(|cell| is_number(cell) || recurs(cell)) {
+        return -8.0;
     }
-    let is_path = rows.windows(2).all(|pair| pair[0].cell(1) == pair[1].cell(0));
-    let constant = rows.iter().all(|row| row.cell(2) == rows[0].cell(2));
-    if texts(1) && texts(2) {
-        Ok(true)
-    } else if is_path || constant || rows.len() < 10 {
-        Ok(false)
+    let is_typed = |values: &Values| !matches!(values.kind, Kind::Text | Kind::Missing);
+    if heads().any(|(head, values)| is_typed(values) && is_word(head)) {
+        return 8.0;
+    }
+    if columns.iter().any(is_typed) || first.cells.iter().any(|cell| is_number(cell)) {
+        return -4.0;
+    }
+    // All is text. Ids are made alike, and a name is made otherwise.
+    let stem = |text: &str| simplified(text).trim_end_matches(char::is_numeric).to_owned();
+    let is_made_alike = |(head, values): (&str, &Values)| {
+        head.ends_with(char::is_numeric) && values.cells.iter().any(|id| stem(id) == stem(head))
+    };
+    let stands_out = |(head, values): (&str, &Values)| {
+        let (own, all) = (traits(head), values.cells.iter().map(|id| traits(id)));
+        let (some, every) = all.fold((0, !0), |(some, every), id| (some | id, every & id));
+        values.cells.len() >= 3 && (own & !some & 2 != 0 || every & !own & !4 != 0)
+    };
+    let is_known = |cell: &str| names::is_node(cell) || names::is_attribute(cell);
+    let by_pair = names::pairs(&first.cells).iter().map(|pair| pair.points).fold(0.0, f32::max);
+    let has_words = first.cells.iter().any(|cell| cell.len() > 1);
+    let standing_out = heads().filter(|&column| stands_out(column)).count();
+    let has_digits = |cell: &Cow<str>| cell.contains(char::is_numeric);
+    let known = first.cells.iter().filter(|cell| is_known(cell) && !has_digits(cell)).count();
+    if heads().take(2).any(is_made_alike) {
+        -4.0
+    } else if by_pair > 1.0 && has_words || !body.is_empty() && known + standing_out >= 2 {
+        4.0
+    } else if body.is_empty() || first.cells.iter().take(2).all(has_digits) {
+        -4.0
     } else {
-        ambiguous()
+        0.0
     }
 }

@@ -1,6 +1,7 @@
 //! Which column holds the weights?
 
-use super::columns::{self, simplified, title};
+use super::names::{choose, simplified, title};
+use crate::input::notes::list;
 
 /// Words in the names of weights, the surest first.
 const NAMES: [&[&str]; 3] = [
@@ -22,20 +23,28 @@ pub fn rank(name: &str) -> Option<usize> {
     Some(2 * tier + usize::from(!NAMES[tier].contains(&&*name)))
 }
 
-/// What `--weights auto` takes of the columns that are not ends: the one best named so, or else the
-/// only one that `is_quantity`.
+/// Of some columns, those best named as weights, or else those that are quantities.
+pub fn likeliest(
+    names: &[String],
+    columns: impl Iterator<Item = usize> + Clone,
+    is_quantity: impl Fn(usize) -> bool,
+) -> Vec<usize> {
+    let rank_of = |column: usize| names.get(column).and_then(|name| rank(name));
+    match columns.clone().filter_map(rank_of).min() {
+        Some(best) => columns.filter(|&column| rank_of(column) == Some(best)).collect(),
+        None => columns.filter(|&column| is_quantity(column)).collect(),
+    }
+}
+
+/// What `--weights auto` takes: the likeliest of the columns that are not ends, if there is just one.
 pub fn auto(
     names: &[String],
     width: usize,
     ends: [usize; 2],
     is_quantity: impl Fn(usize) -> bool,
 ) -> Result<usize, String> {
-    let others = || (0..width).filter(|column| !ends.contains(column));
-    let rank_of = |column: usize| names.get(column).and_then(|name| rank(name));
-    let fitting: Vec<_> = match others().filter_map(rank_of).min() {
-        Some(best) => others().filter(|&column| rank_of(column) == Some(best)).collect(),
-        None => others().filter(|&column| is_quantity(column)).collect(),
-    };
+    let others = || (0..width).filter(move |column| !ends.contains(column));
+    let fitting = likeliest(names, others(), is_quantity);
     match fitting[..] {
         [only] => Ok(only),
         _ if width <= 2 => {
@@ -45,7 +54,7 @@ pub fn auto(
             "--weights auto finds {} columns that may be weights; beside the ends there are {}; \
              pass --weights with the name or number of one",
             if fitting.is_empty() { "no" } else { "several" },
-            columns::list(others().map(|column| title(names, column))),
+            list(others().map(|column| title(names, column))),
         )),
     }
 }
@@ -57,7 +66,7 @@ pub fn named(
     ends: [usize; 2],
     wanted: &str,
 ) -> Result<usize, String> {
-    match columns::choose(names, width, wanted)? {
+    match choose(names, width, wanted)? {
         end if ends.contains(&end) => Err(format!(
             "--weights names column {}, which is one of an edge's ends",
             title(names, end)
@@ -74,7 +83,7 @@ pub fn ignored(
     weights: Option<usize>,
 ) -> Option<String> {
     let others = (0..width).filter(|column| !used.contains(column));
-    let listed = columns::list(others.clone().map(|column| title(names, column)));
+    let listed = list(others.clone().map(|column| title(names, column)));
     let remedy = weights.map_or(String::new(), |column| {
         format!("; --weights {} weighs the edges by it", title(names, column))
     });

@@ -41,7 +41,7 @@ const COMPRESSORS: [(&str, Compress); 4] = [
     ("zstd", |bytes| zstd_with(bytes, 17)),
 ];
 
-fn zip(members: &[(&str, &[u8])], method: zip::CompressionMethod) -> Vec<u8> {
+pub fn zip(members: &[(&str, &[u8])], method: zip::CompressionMethod) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
         let options = zip::write::SimpleFileOptions::default().compression_method(method);
@@ -138,7 +138,9 @@ fn zip_archives() {
     refused(stored, &["data/g/part-1", "checksum"]);
     refused(zip(&[("[Content_Types].xml", b"")], Stored), &["CSV"]);
     let tables: [(&str, &[u8]); 2] = [("edges", b"from,to\n1,2\n"), ("nodes", b"id,age\n1,30\n")];
-    refused(zip(&tables, Deflated), &["data/nodes", "one by one"]);
+    reads_as(zip(&tables, Deflated), "1-2").notices("passed over nodes");
+    let graphs: [(&str, &[u8]); 2] = [("edges", b"from,to\n1,2\n"), ("g.net", b"*Vertices 2\n")];
+    refused(zip(&graphs, Deflated), &["data/g.net", "one by one"]);
 }
 
 #[test]

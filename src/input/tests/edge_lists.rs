@@ -1,4 +1,5 @@
 use super::*;
+use crate::split_mix;
 
 const NAMES: &str = "Ann Lee-Bo Bo-Cy Young Ann Lee-Cy Young";
 
@@ -170,12 +171,12 @@ fn malformed_files_are_refused() {
 
 #[test]
 fn other_kinds_of_file_are_named() {
-    refused("<?xml version=\"1.0\"?>\n<graphml>\n", &["XML"]);
+    refused("<?xml version=\"1.0\"?>\n<gexf>\n", &["XML"]);
     refused("{\"nodes\": [], \"links\": []}", &["JSON"]);
     refused("digraph G {\n a -> b\n}\n", &["DOT"]);
     refused("(1, 2)\n(2, 3)\n", &["bracketed"]);
     refused("0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n", &["adjacency matrix"]);
-    refused("0 1 2 3 4\n1 2 3 4\n2 3 4\n3 4\n", &["adjacency lists", "--format edges"]);
+    refused("0 1 2 3 4\n1 2 3 4\n1 3 4\n3 4\n", &["--format adjlist", "--format edges"]);
     refused(b"\x7fELF\x02\x01\x01\0\0\0\0\0", &["not text"]);
 }
 
@@ -198,6 +199,11 @@ fn a_list_of_nodes() {
     assert_eq!(nodes(CLEAN_FILE, "Label,Id\n\"Lee, Ann\",8\n,9\n"), "8=Lee, Ann 9=");
     assert_eq!(nodes("a\tb\n", "Ann Lee\nBo Li\n"), "Ann Lee= Bo Li=");
     assert_eq!(nodes("a\tb\n", "Lee, Ann\nLi, Bo\n"), "Lee, Ann= Li, Bo=");
+    assert_eq!(nodes("a,b\nb,c\n", "id,name\n1,a\n2,b\n3,z\n"), "a= b= z=");
+    assert_eq!(nodes("70,80\n80,90\n", "0,70\n1,80\n2,95\n"), "70= 80= 95=");
+    assert_eq!(nodes(CLEAN_FILE, ",key,age\n0,1,30\n1,2,31\n2,9,30\n"), "1= 2= 9=");
+    assert_eq!(nodes(CLEAN_FILE, "# index, name\n1,Ash\n9,Oak\n"), "1=Ash 9=Oak");
+    assert_eq!(nodes(CLEAN_FILE, ":LABEL,p:ID\nTree,1\nTree,9\n"), "1= 9=");
     assert_eq!(nodes("a,b\n", "Name,Age\nAnn Lee,30\n"), "Ann Lee=");
 }
 
@@ -206,16 +212,15 @@ fn ends_that_are_only_guessed_are_doubted() {
     let payments = "Payments, Q1\n\ntxn,date,payer,payee,memo\nT0,2026-01-01,Ann,-5,rent\n";
     reads_as(payments, "Ann--5");
     reads_as("id,user,friend\n1001,0,2\n1002,0,3\n", "0-2 0-3");
-    refused("txn,day,giver,taker\nT0,2026-01-01,1,2\n", &["\"day\" holds dates", "--columns"]);
-    let unknown = "key,giver,taker\n7,1,Bo\n9,2,-5\n8,2,Cy\n";
-    let warnings = read(unknown).notes.warnings;
-    assert!(matches!(&warnings[..], [only] if only.contains("--columns")), "{warnings:?}");
-    assert_eq!(try_read(unknown, &with_columns("1", "2")).unwrap().notes.warnings, [""; 0]);
-    read(lines(60, |row| format!("{},{},{}", row * 37 % 61, row % 13, row % 17)))
-        .warns("never repeats");
+    read("day,giver\n2026-01-01,1\n").warns("one holds dates");
+    let alike = lines(60, |row| {
+        [0, 1, 2].map(|seed| (split_mix::output(seed, row) % 9999).to_string()).join(",")
+    });
+    read(&alike).warns("--columns 1,2 (first edge");
+    assert_eq!(try_read(&alike, &with_columns("1", "2")).unwrap().notes.warnings, [""; 0]);
     read("source,target,who\n".to_owned() + &lines(60, |row| format!("web,UK,p{row}")))
         .warns("repeat a few pairs");
-    refused("source,destination,from_id,to_id\nweb,UK,0,2\n", &["--columns 1,2", "--columns 3,4"]);
+    refused("source,destination,from_id,to_id\n7,9,0,2\n", &["--columns 1,2", "--columns 3,4"]);
 }
 
 #[test]

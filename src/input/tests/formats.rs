@@ -194,6 +194,80 @@ fn gml() {
 }
 
 #[test]
+fn matrix_market_with_its_sizes_in_a_comment() {
+    let real = CLEAN_FILE.replace('\n', " 9\n");
+    declares_five(&matrix("coordinate integer general", &format!("% 5 5 4\n{real}")), Format::Mtx);
+    declares_five(
+        &matrix("coordinate pattern general", &format!("%5 5 4\n%\n{CLEAN_FILE}")),
+        Format::Mtx,
+    );
+    declares_five(
+        &matrix("coordinate integer general", &format!("% 1 2 3\n5 5 4\n{real}")),
+        Format::Mtx,
+    );
+    reads_as(matrix("coordinate integer general", "% 5 5 2\n5 5 9\n1 2 1\n"), "5-5 1-2");
+}
+
+#[test]
+fn pajek_as_people_write_it() {
+    let edges = format!("*Edges\n{CLEAN_FILE}");
+    for top in ["My club, 2026\n\n*Vertices 5", "*Network c\n*Description d\nmore\n*Vertices 5"] {
+        declares_five(&format!("{top}\n{edges}"), Format::Pajek);
+    }
+    declares_five(&format!("*Vertices 5\n*Links 4\n{CLEAN_FILE}"), Format::Pajek);
+    declares_five("*Vertices 5\n*Arcslist\n1 -2 3\n2 3\n3 -4\n", Format::Pajek);
+    let uncounted = reads_as(format!("*Vertices\n1 a\n9 b\n{edges}"), CLEAN);
+    assert_eq!((uncounted.nodes.len(), uncounted.ranges), (2, vec![]));
+    assert_eq!(reads_as("*Vertices 3\n*Edges\n1 2\n0 1\n", "1-2 0-1").ranges, [0..=2]);
+    assert_eq!(reads_as("*Vertices 2\n1 a 0 0\n*Edges\n1 2 1 0\n", "1-2").ranges, [1..=2]);
+    refused("*Vertices 3\n*Edges\n0 1\n2 3\n", &["line 4", "start at 0"]);
+    refused("*Vertices\n*Matrix\n0\n", &["line 2", "number of nodes"]);
+}
+
+#[test]
+fn gml_entities_and_lone_nodes() {
+    let read = reads_as(
+        "graph [ node [ id 1 label \"&Agrave;&yuml;&nbsp;\" ] node [ label \"1\" ] node [ ] ]",
+        "",
+    );
+    assert_eq!(labels(&read), [Some("Àÿ\u{a0}"), Some("1"), None]);
+    assert_eq!([&read.nodes[1].0, &read.nodes[2].0], ["unnamed:1", "unnamed:2"]);
+}
+
+#[test]
+fn graphml() {
+    let file = r#"<?xml version="1.0"?><!-- <graph> -->
+        <graphml xmlns:y="y">
+        <key id="d0" for="node" yfiles.type="nodegraphics"/>
+        <key id="d1" for="edge" attr.name="weight" attr.type="double"><default>1.5</default></key>
+        <key id="d2" for="edge" attr.name="year" attr.type="int"/>
+        <graph edgedefault='directed'>
+        <node id="1"><data key="d0"><y:Shape><y:NodeLabel>Zo&#235; &amp; <![CDATA[<b>]]></y:NodeLabel></y:Shape></data></node>
+        <node id="a&lt;b"><graph><node id="5"/><edge source="1" target="2"/></graph></node>
+        <edge target='3' source='1'><data key="d2">1999</data><data key="d1"> 2 </data></edge>
+        <edge source="2" target="3"/><edge source="3" target="4"></edge>
+        </graph></graphml>"#;
+    let read = reads_as(file, CLEAN);
+    assert_eq!(labels(&read), [Some("Zoë & <b>"), None, None]);
+    assert_eq!(read.nodes[2].0, "a<b");
+    read.notices("--weights");
+    let weights = |name: &str| {
+        try_read(file, &Options { weights_column: Some(name.into()), ..Options::default() })
+    };
+    assert_eq!(weights("auto").unwrap().weights, [1.5, 2.0, 1.5, 1.5]);
+    fails(weights("year"), &["line 8", "no weight"]);
+    fails(weights("cost"), &["\"weight\", \"year\""]);
+    refused(&file[..file.len() - 18], &["line 11", "cut off"]);
+    refused(file.replace("</edge>", "</node>"), &["line 9", "broken"]);
+    refused(file.replace("</graphml>", "<graph/></graphml>"), &["second graph"]);
+    refused(file.replace("<edge source=\"2\"", "<hyperedge"), &["line 10", "hyperedge"]);
+    refused(file.replace("source=\"2\"", ""), &["line 10", "source or target"]);
+    let many = lines(9000, |row| format!("<edge source='é{row}' target='東'/>"));
+    let many = super::read(format!("<graphml><graph>{many}</graph></graphml>")).edges;
+    assert!(many.into_iter().eq((0..9000).map(|row| [format!("é{row}"), "東".to_owned()])));
+}
+
+#[test]
 fn huge_declared_counts_cost_nothing_or_are_refused() {
     let files = |nodes: u64| {
         [

@@ -2,10 +2,13 @@
 
 mod chunks;
 mod containers;
+mod downloads;
 mod edge_lists;
 mod formats;
 mod ids;
 mod parquet;
+mod random_tables;
+mod shapes;
 mod weights;
 
 use std::fs;

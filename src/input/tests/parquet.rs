@@ -49,6 +49,24 @@ fn columns_weights_and_nodes() {
 }
 
 #[test]
+fn logical_types_and_folders() {
+    let read = |name| read_file(name, &Options::default()).unwrap();
+    assert_eq!(read("typed").pairs(), "1-2 2-3 3-4");
+    let halves = Options { weights_column: Some("half".into()), ..Options::default() };
+    assert_eq!(read_file("typed", &halves).unwrap().weights, [0.5, -2.0, 1000.0]);
+    read("other-float32").warns("row 2 has an id in floating point");
+    read("other-float64").warns("row 2 has an id in floating point");
+
+    let folder = temporary_folder();
+    for source in ["src=a%2Fb", "src=7"] {
+        fs::create_dir(folder.path().join(source)).unwrap();
+        fs::copy(path("other-targets"), folder.path().join(source).join("part-0.parquet")).unwrap();
+    }
+    let parts = read_paths(&[folder.path().to_owned()], &Options::default()).unwrap();
+    assert_eq!(parts.pairs(), "7-2 7-3 a/b-2 a/b-3");
+}
+
+#[test]
 fn faults_are_refused() {
     fails(read_file("other-null", &Options::default()), &["row 2", "null"]);
     fails(read_file("other-brotli", &Options::default()), &["Brotli", "Snappy"]);

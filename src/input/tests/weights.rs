@@ -46,6 +46,29 @@ fn each_format_gives_a_pair_the_weight_that_it_writes() {
 }
 
 #[test]
+fn weights_go_with_any_reading() {
+    for file in [
+        "2.5 a b\n-1 b c\n",
+        "a -> b 2.5\nb -> c -1\n",
+        "a likes b 2.5\nb likes c -1\nc likes a 1\n",
+        "a::b::2.5\nb::c::-1\n",
+    ] {
+        assert_eq!(weights(file, "auto")[..2], [2.5, -1.0], "{file}");
+    }
+    assert_eq!(weights("7 1 2\n9 1 3\n", "1"), [7.0, 9.0]);
+}
+
+#[test]
+fn a_comma_in_a_weight_is_not_misread_silently() {
+    let read = |rows: &str| try_read(format!("from,to,w\n{rows}"), &wanting("w")).unwrap();
+    read("a,b,\"1,500\"\nb,c,950\n").warns("line 2 has a weight such as 1,500");
+    assert_eq!(read("a,b,\"1,500\"\nb,c,\"0,25\"\n").notes.warnings, [""; 0]);
+    read("a,b,1,5\nb,c,2\n").warns("line 2 has a weight with a further column");
+    read("a,b,1,5\na,c,2,5\n").warns("further column");
+    fails(try_read("a b 1\nb c\n", &wanting("3")), &["line 2", "no weight"]);
+}
+
+#[test]
 fn auto_refuses_to_guess() {
     for (file, words) in [
         ("from,to,x,y\n1,2,3,4\n", &["several", "\"x\", \"y\""][..]),

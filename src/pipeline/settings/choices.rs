@@ -62,6 +62,10 @@ impl Choice for Format {
         (Self::Spaces, "spaces", "An edge list separated by runs of spaces or tabs"),
         (Self::Semicolons, "semicolons", "An edge list separated by semicolons"),
         (Self::Bars, "bars", "An edge list separated by vertical bars"),
+        (Self::Arrows, "arrows", "An edge list separated by -> or --"),
+        (Self::Colons, "colons", "An edge list separated by : or ::"),
+        (Self::Adjlist, "adjlist", "A node and its neighbours on each line"),
+        (Self::Sif, "sif", "Cytoscape's SIF: a node, a relation and the neighbours on each line"),
         (Self::Mtx, "mtx", "Matrix Market"),
         (Self::Metis, "metis", "METIS adjacency lists"),
         (Self::Dimacs, "dimacs", "DIMACS or PACE"),
@@ -69,6 +73,7 @@ impl Choice for Format {
         (Self::Konect, "konect", "KONECT"),
         (Self::Pajek, "pajek", "Pajek"),
         (Self::Gml, "gml", "Graph Modelling Language"),
+        (Self::Graphml, "graphml", "GraphML"),
         (Self::Parquet, "parquet", "An edge table in Parquet"),
     ];
 }

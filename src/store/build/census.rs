@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
+use super::look_alikes::{is_decomposed, without_padding};
 use crate::input::{Id, whole_number};
-use crate::store::{IdLookup, Names};
 
 /// Floating point holds every whole number of this many digits, but not all longer ones.
 const EXACT_DIGITS: usize = 15;
@@ -42,6 +41,12 @@ pub struct Census {
     respelled: bool,
     /// One of those is too long to have passed through floating point safely.
     inexact: bool,
+    /// Whether those above 2^24 are all values of 32-bit floating point, if there are any.
+    #[serde(default)]
+    single_precision: Option<bool>,
+    /// Some id is not in Unicode's standard form.
+    #[serde(default)]
+    pub decomposed: bool,
 }
 
 impl Default for Census {
@@ -58,6 +63,8 @@ impl Default for Census {
             padded: false,
             respelled: false,
             inexact: false,
+            single_precision: None,
+            decomposed: false,
         }
     }
 }
@@ -77,11 +84,12 @@ impl Census {
     }
 
     fn note_text(&mut self, text: &str) -> Option<u64> {
+        self.decomposed = self.decomposed || is_decomposed(text);
+        self.note_float(text);
         if without_padding(text).is_some() {
             (self.padded, self.order) = (true, Order::Bytes);
         } else if let Some(plain) = self.whole_numbers.then(|| whole_number(text)).flatten() {
             self.respelled |= plain != text;
-            self.inexact |= plain.len() > EXACT_DIGITS && text.contains(['e', 'E', '.']);
             match Id::new(&plain) {
                 Id::Text(_) if plain.starts_with('-') => self.order = Order::Bytes,
                 Id::Text(_) => self.order = self.order.max(Order::LongNumbers),
@@ -91,6 +99,25 @@ impl Census {
             (self.whole_numbers, self.order) = (false, Order::Bytes);
         }
         None
+    }
+
+    /// Notes a whole number that is written as floating point, and may have been rounded.
+    #[inline]
+    fn note_float(&mut self, text: &str) {
+        const SHORTEST: usize = "1e+16".len();
+        let may_be_float = text.len() >= SHORTEST
+            && text.starts_with(|first: char| first.is_ascii_digit() || first == '-')
+            && (text.ends_with(".0") || text.contains(['e', 'E']));
+        let Some(plain) = may_be_float.then(|| whole_number(text)).flatten() else { return };
+        let (digits, value) = (plain.trim_start_matches('-'), plain.parse().unwrap_or(f64::MAX));
+        // A spreadsheet shows a long number as 1.23457E+11, and saves what it shows.
+        let is_cut = digits.len() >= 12 && text.find("E+").is_some_and(|at| at < digits.len());
+        self.inexact |= digits.len() > EXACT_DIGITS || is_cut;
+        if value.abs() > f64::from(1 << f32::MANTISSA_DIGITS) && text.contains('.') {
+            let single = value as f32;
+            let is_single = f64::from(single) == value || single.to_string() == plain;
+            self.single_precision = Some(self.single_precision.unwrap_or(true) && is_single);
+        }
     }
 
     pub fn declare(&mut self, ids: RangeInclusive<u64>) {
@@ -123,6 +150,9 @@ impl Census {
         self.padded |= other.padded;
         self.respelled |= other.respelled;
         self.inexact |= other.inexact;
+        self.decomposed |= other.decomposed;
+        self.single_precision =
+            self.single_precision.into_iter().chain(other.single_precision).min();
     }
 
     pub fn notice(&self) -> Option<String> {
@@ -131,37 +161,16 @@ impl Census {
     }
 
     pub fn warning(&self) -> Option<String> {
-        (self.whole_numbers && self.inexact).then(|| {
-            format!(
-                "some ids of over {EXACT_DIGITS} digits are written as decimals, so the program \
-                 that wrote them may have rounded different nodes to one; export them as integers"
-            )
-        })
+        let seen = if self.inexact {
+            "some ids are written as decimals, and have more digits than floating point keeps"
+        } else if self.single_precision == Some(true) {
+            "the ids above 2^24 are written as decimals, and all fit 32-bit floating point"
+        } else {
+            return None;
+        };
+        Some(format!(
+            "{seen}, so the program that wrote them may have rounded different nodes to one; \
+             export them as integers"
+        ))
     }
-}
-
-/// `7` for `007` and `-7` for `-07`; `None` for all but whole numbers with a leading zero.
-fn without_padding(text: &str) -> Option<(&str, &str)> {
-    let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
-    let padded = matches!(digits.as_bytes(), [b'0', _, ..])
-        && digits.bytes().all(|byte| byte.is_ascii_digit());
-    padded.then(|| (sign, &digits[digits.len() - digits.trim_start_matches('0').len().max(1)..]))
-}
-
-/// A warning if two nodes' ids differ only by leading zeros, as `007` and `7` do.
-pub fn look_alikes(mut ids: Names, nodes: u32, lookup: &IdLookup) -> Result<Option<String>> {
-    for _ in 0..nodes {
-        let id = ids.next_name()?;
-        let Some((sign, digits)) = without_padding(id) else { continue };
-        // Any longer twin finds this id in its own turn. The bound keeps the search linear.
-        let twin = (0..(id.len() - sign.len() - digits.len()).min(24))
-            .map(|zeros| [sign, &"0".repeat(zeros), digits].concat())
-            .find(|twin| lookup.node(twin).is_some());
-        if let Some(twin) = twin {
-            return Ok(Some(format!(
-                "the ids {id} and {twin} differ only by leading zeros, and are taken as two nodes"
-            )));
-        }
-    }
-    Ok(None)
 }

@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::buckets::{Bucket, PlainArc};
 use super::distinct::sort_distinct;
+use super::misread::LargestDegrees;
 use crate::disk::Scratch;
 use crate::error::Result;
 use crate::graph::{EncodedLists, Node, Weight, WeightRange, set_bits};
@@ -77,6 +78,7 @@ pub struct BucketLists {
     pub lists: EncodedLists,
     /// A sum over nodes, so that it does not depend on where the buckets end.
     pub digest: u64,
+    pub largest: LargestDegrees,
     /// Of the edges whose smaller end is in the bucket, if any has a weight. Its unit is not set.
     pub weights: Option<WeightRange>,
 }
@@ -84,11 +86,12 @@ pub struct BucketLists {
 impl BucketLists {
     pub fn clear(&mut self) {
         self.lists.clear();
-        (self.digest, self.weights) = (0, None);
+        (self.digest, self.largest, self.weights) = Default::default();
     }
 
     pub fn push_weighted(&mut self, node: Node, neighbours: &[Node], weights: &[Weight]) {
         self.lists.push_weighted(neighbours, weights);
+        self.largest.note(neighbours.len() as u32);
         let hash = xxh3_64_with_seed(bytemuck::cast_slice(neighbours), node.into());
         let hash = xxh3_64_with_seed(bytemuck::cast_slice(weights), hash);
         self.digest = self.digest.wrapping_add(hash);
@@ -99,6 +102,7 @@ impl BucketLists {
 
     fn push(&mut self, node: Node, neighbours: &[Node]) {
         self.lists.push(neighbours);
+        self.largest.note(neighbours.len() as u32);
         let hash = xxh3_64_with_seed(bytemuck::cast_slice(neighbours), node.into());
         self.digest = self.digest.wrapping_add(hash);
     }

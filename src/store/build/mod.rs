@@ -4,14 +4,17 @@
 //! 2. `id_bitmap` or `sorted_ids` finds the distinct ids in node order, which makes the id table.
 //! 3. `scatter` turns ids into nodes, and scatters both arcs of each edge into `buckets` by node range.
 //! 4. `shards` has each bucket sorted into `lists` or `weighted_lists`, and writes those.
+//!
+//! On the way, `look_alikes` and `misread` gather what the user should be warned of.
 
 mod buckets;
 mod census;
-
 mod distinct;
 mod id_bitmap;
 mod labels;
 mod lists;
+mod look_alikes;
+mod misread;
 mod parse;
 mod records;
 mod scatter;

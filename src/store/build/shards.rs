@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::buckets::Bucket;
 use super::lists::{BucketLists, Capacity, ListSorter, SortLists, joined};
+use super::misread::LargestDegrees;
 use super::tasks::{run_tasks, workers_with_files};
 use super::weighted_lists::WeightedSorter;
 use crate::context::{self, Context};
@@ -28,6 +29,8 @@ pub struct Shards {
     pub finished: Vec<ShardInfo>,
     pub lists_digest: u64,
     #[serde(default)]
+    pub largest: LargestDegrees,
+    #[serde(default)]
     pub weights: Option<WeightRange>,
 }
 
@@ -39,6 +42,7 @@ struct Appender {
     /// The number of shards that are full.
     full: usize,
     digest: u64,
+    largest: LargestDegrees,
     weighted: bool,
     weights: Option<WeightRange>,
 }
@@ -65,6 +69,7 @@ impl Appender {
         };
         writer.append(&sorted.lists)?;
         self.digest = self.digest.wrapping_add(sorted.digest);
+        self.largest.absorb(sorted.largest);
         self.weights = joined(self.weights, sorted.weights);
         self.open_bytes += sorted.lists.byte_len();
         Ok(if self.open_bytes >= shard_bytes { self.take_shard() } else { None })
@@ -123,6 +128,7 @@ impl Shards {
             open_bytes: 0,
             full,
             digest: self.lists_digest,
+            largest: self.largest,
             weighted: Sorter::WEIGHTED,
             weights: self.weights,
         });
@@ -157,6 +163,7 @@ impl Shards {
         let mut finished = finished.into_inner().expect("nothing panics under this lock");
         finished.sort_by_key(|&(index, _)| index);
         self.finished.extend(finished.into_iter().map(|(_, shard)| shard));
+        self.largest = appender.largest;
         (self.lists_digest, self.weights) = (appender.digest, appender.weights);
         Ok(())
     }

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::buckets::Bucket;
 use super::census::Census;
+use super::misread;
 use super::shards::Shards;
 use crate::disk::{Run, SpillId};
 use crate::graph::WeightRange;
@@ -64,6 +65,11 @@ impl State {
         });
         let mut identity = vec![ids.checksum, self.shards.lists_digest];
         identity.extend(weights.map(|weights| weights.range.unit.to_bits()));
+        let rows = self.census.edges;
+        let misread =
+            misread::warning(rows, self.self_loops, ids.names, edges, self.shards.largest);
+        // A column that never repeats gives a node for every row.
+        let if_keyed = notes.if_keyed.into_iter().filter(|_| ids.names >= rows);
         let info = Info {
             nodes: ids.names as u32,
             edges,
@@ -79,9 +85,11 @@ impl State {
                 .chain(weights.map(|weights| weights.notice(duplicate_edges > 0)))
                 .collect(),
             warnings: (notes.warnings.into_iter())
+                .chain(if_keyed)
                 .chain(self.census.warning())
                 .chain(self.look_alikes)
                 .chain(weights.and_then(|weights| weights.warning()))
+                .chain(misread)
                 .collect(),
         };
         let (whole_numbers, shards) = (self.census.whole_numbers, self.shards.finished);

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::buckets::{Bucket, PlainArc, WeightedArc};
-use super::census::{Order, look_alikes};
+use super::census::Order;
 use super::id_bitmap::IdBitmap;
 use super::lists::Capacity;
 use super::records::Records;
 use super::sorted_ids::{self, Collector};
 use super::state::State;
-use super::{Settings, labels, parse, scatter};
+use super::{Settings, labels, look_alikes, parse, scatter};
 use crate::context::Context;
 use crate::disk::merge_surplus;
 use crate::error::{Error, Result};
@@ -192,8 +192,8 @@ impl<'a> Builder<'a> {
         let lookup = IdLookup::read(self.folder, ids, records.whole_numbers)?;
         let memory = self.memory.saturating_sub(lookup.bytes());
         if !scattering {
-            if self.state.census.padded {
-                self.state.look_alikes = look_alikes(ids.open(self.folder)?, nodes, &lookup)?;
+            if self.state.census.padded || self.state.census.decomposed {
+                self.state.look_alikes = look_alikes::find(ids.open(self.folder)?, nodes, &lookup)?;
             }
             if self.state.census.labels {
                 context.progress().begin(

@@ -1,17 +1,19 @@
 //! One column of a Parquet row group, as ids or numbers.
 
+use std::fmt::{self, Display};
 use std::sync::Arc;
 
-use parquet::basic::ConvertedType;
+use parquet::basic::{ConvertedType, LogicalType, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::RowGroupMetaData;
-use parquet::schema::types::ColumnDescPtr;
+use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
 use super::pages::{ColumnPages, Pages};
 use crate::input::Id;
 use crate::input::id::decimal;
+use crate::input::table::values::Kind;
 
 /// A dictionary can repeat one value in every row of a batch, so values must stay short.
 const LONGEST_VALUE: usize = 16 << 10;
@@ -20,6 +22,63 @@ pub enum Cell {
     Null,
     Number(u64),
     Text(String),
+}
+
+impl Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.id().map_or(Ok(()), |id| id.fmt(f))
+    }
+}
+
+/// What a column holds, where its type says more than its values as text would.
+pub fn declared_kind(column: &ColumnDescriptor) -> Option<Kind> {
+    use ConvertedType::{
+        DATE, INTERVAL, TIME_MICROS, TIME_MILLIS, TIMESTAMP_MICROS, TIMESTAMP_MILLIS,
+    };
+    match (column.logical_type_ref(), column.converted_type(), column.physical_type()) {
+        (Some(LogicalType::Date | LogicalType::Time(_) | LogicalType::Timestamp(_)), ..)
+        | (
+            _,
+            DATE | TIME_MILLIS | TIME_MICROS | TIMESTAMP_MILLIS | TIMESTAMP_MICROS | INTERVAL,
+            _,
+        )
+        | (.., Type::INT96) => Some(Kind::Time),
+        (Some(LogicalType::Float16), ..) => Some(Kind::Fraction),
+        (.., Type::BOOLEAN) => Some(Kind::Flag),
+        _ => None,
+    }
+}
+
+/// The size from which a column of floating point no longer tells whole numbers apart.
+pub fn exact_up_to(column: &ColumnDescriptor) -> Option<f64> {
+    let digits = match column.physical_type() {
+        Type::DOUBLE => f64::MANTISSA_DIGITS,
+        Type::FLOAT => f32::MANTISSA_DIGITS,
+        _ if is_half(column) => 11,
+        _ => return None,
+    };
+    Some(f64::from(digits).exp2())
+}
+
+fn is_half(column: &ColumnDescriptor) -> bool {
+    matches!(column.logical_type_ref(), Some(LogicalType::Float16))
+}
+
+/// The value of 16 bits of floating point.
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (bits >> 10 & 0x1f, f64::from(bits & 0x3ff) / 1024.0);
+    let size = match exponent {
+        0 => fraction * (-14f64).exp2(),
+        0x1f => {
+            if fraction == 0.0 {
+                f64::INFINITY
+            } else {
+                f64::NAN
+            }
+        }
+        _ => (1.0 + fraction) * (f64::from(exponent) - 15.0).exp2(),
+    };
+    if bits >> 15 == 0 { size } else { -size }
 }
 
 impl Cell {
@@ -103,6 +162,7 @@ impl Column {
         let (kind, present) = (self.descriptor.converted_type(), self.descriptor.max_def_level());
         let decimal_scale = (kind == DECIMAL).then(|| self.descriptor.type_scale());
         let integer = |value: i128| Ok(Cell::integer(value, decimal_scale.unwrap_or(0)));
+        let is_half = is_half(&self.descriptor);
         match &mut self.reader {
             ColumnReader::BoolColumnReader(reader) => {
                 cells(reader, rows, present, |value| integer(value.into()))
@@ -126,8 +186,11 @@ impl Column {
                 cells(reader, rows, present, |value| Cell::bytes(value.data(), decimal_scale, true))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                cells(reader, rows, present, |value| {
-                    Cell::bytes(value.data(), decimal_scale, false)
+                cells(reader, rows, present, |value| match *value.data() {
+                    [low, high] if is_half => {
+                        Ok(Cell::float(half(u16::from_le_bytes([low, high]))))
+                    }
+                    _ => Cell::bytes(value.data(), decimal_scale, false),
                 })
             }
         }

@@ -1,31 +1,29 @@
-//! Parquet: a table of edges or nodes, read a few rows at a time from only the columns in use.
+//! Parquet: a table of edges or nodes. Its columns are chosen as in text, from a sample of each.
 
 mod column;
 mod pages;
 mod quiet_panic;
+mod table;
 
-use std::fmt::Display;
-use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
-use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use parquet::basic::{Compression, Type};
-use parquet::errors::ParquetError;
-use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
-
-use self::column::{Cell, Column};
-use self::pages::Pages;
+pub use self::column::Cell;
+use self::column::{declared_kind, exact_up_to};
 pub use self::quiet_panic::silence_caught_panics;
+pub use self::table::Table;
 use crate::error::{Error, Result};
+use crate::input::Sink;
 use crate::input::batch::{Batch, Batches};
-use crate::input::bytes::compression::check_memory;
 use crate::input::bytes::part::Part;
-use crate::input::formats::node_list;
-use crate::input::formats::opened::{Opened, Request};
-use crate::input::table::{columns, weights};
-use crate::input::{Options, Sink};
-
-const ROWS_AT_ONCE: usize = 256;
+use crate::input::formats::opened::{Body, Opened, Request};
+use crate::input::notes::Oddity;
+use crate::input::table::choice::{self, Scored};
+use crate::input::table::ends::Columns;
+use crate::input::table::names::{self, title};
+use crate::input::table::readings::columns_flag;
+use crate::input::table::sample::MOST_ROWS;
+use crate::input::table::values::Values;
+use crate::input::table::{doubts, nodes, weights};
 
 /// What the columns that are read stand for.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,173 +36,165 @@ enum Meaning {
 }
 
 pub fn open(part: &Part, request: &Request) -> Result<Opened> {
-    let mut file = part.open_file()?;
-    let refuse = |cause: String| Error::input(format!("{}: {cause}", part.name()));
-    // Parsed, a footer takes several times its size.
-    let footer_bytes = 6 * footer_len(&mut file).unwrap_or(0);
-    check_memory("its Parquet footer", footer_bytes, request.memory)
-        .map_err(|cause| part.read_error(0, cause))?;
-    let metadata = guarded(part, || ParquetMetaDataReader::new().parse_and_finish(&file))?;
-    let schema = metadata.file_metadata().schema_descr();
-    let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
-    let is_quantity = |at: usize| {
-        !columns::is_index(&names[at])
-            && !matches!(schema.column(at).physical_type(), Type::BYTE_ARRAY | Type::INT96)
-    };
-    let (meaning, used) = if request.lists_nodes {
-        let (id, label) = node_list::named_columns(&names).unwrap_or((0, None));
-        (Meaning::Nodes, [id].into_iter().chain(label).collect())
-    } else {
-        edge_columns(&names, request.options, is_quantity).map_err(refuse)?
-    };
-    let is_flat = |column: usize| {
-        schema.columns().get(column).is_some_and(|column| column.max_rep_level() == 0)
-    };
-    if let Some(&column) = used.iter().find(|&&column| !is_flat(column)) {
-        let column = columns::title(&names, column);
-        return Err(refuse(format!(
-            "column {column} does not hold one value a row; --columns picks others"
-        )));
+    let mut table = Table::open(part, request.memory)?;
+    let samples = sample(&mut table, request)?;
+    part.bytes_read.store(0, Relaxed);
+    let (own, keys) = (table.names.len(), request.folders.iter().map(|(key, _)| key));
+    let values = samples.iter().map(|cells| Values::new(cells.iter().map(String::as_str)));
+    let names = table.names.iter().chain(keys).cloned().collect();
+    let mut columns = Columns { names, values: values.collect(), own };
+    for (at, values) in columns.values.iter_mut().enumerate().take(own) {
+        values.kind = declared_kind(table.descriptor(at)).unwrap_or(values.kind);
     }
-    let chunks = metadata
-        .row_groups()
-        .iter()
-        .flat_map(|group| used.iter().filter_map(|&column| group.columns().get(column)));
-    if chunks
-        .map(|chunk| chunk.compression())
-        .any(|codec| matches!(codec, Compression::BROTLI(_) | Compression::LZO))
-    {
-        return Err(refuse(
-            "it is compressed with Brotli or LZO; save it with Snappy, zstd, gzip or LZ4"
-                .to_owned(),
-        ));
+    let mut opened = Opened::new("", Body::Empty);
+    let chosen = match request.lists_nodes {
+        true => node_columns(&columns, request, &mut opened),
+        false => edge_columns(&columns, request, &mut opened),
+    };
+    let (meaning, used) =
+        chosen.map_err(|cause| Error::input(format!("{}: {cause}", part.name())))?;
+    let mut in_file: Vec<_> = used.iter().copied().filter(|&at| at < own).collect();
+    let place = |&at: &usize| match in_file.iter().position(|&other| other == at) {
+        Some(read) => Place::Read(read, exact_up_to(table.descriptor(at))),
+        None => Place::Folder(Cell::Text(request.folders[at - own].1.clone())),
+    };
+    let places = used.iter().map(place).collect();
+    if in_file.is_empty() {
+        // Some column has to tell how many rows there are.
+        in_file.push(0);
     }
-    let title = |at: usize| columns::title(&names, used[at]);
-    let (format, ids) = match meaning {
-        Meaning::Nodes => (format!("Parquet, nodes in column {}", title(0)), &used[..]),
-        Meaning::Edges => {
-            (format!("Parquet, ids in columns {} and {}", title(0), title(1)), &used[..2])
-        }
-        Meaning::WeightedEdges => {
-            (format!("Parquet, ids in columns {} and {}", title(0), title(1)), &used[..])
-        }
-    };
-    let notice = weights::ignored(&names, names.len(), ids, used.get(ids.len()).copied());
-    let is_guess = request.options.columns.is_none() && !request.lists_nodes;
-    let warning = (used.first_chunk().copied())
-        .filter(|&ends| is_guess && columns::leaves_a_choice(&names, ends))
-        .map(|ends| columns::doubt(&names, ends, columns::NO_KNOWN_PAIR));
-    let pages = Arc::new(Pages::new(part, file, used.len(), footer_bytes, request.memory));
-    let table = Table {
-        part: part.clone(),
-        metadata,
-        pages,
-        meaning,
-        used,
-        columns: Vec::new(),
-        next_group: 0,
-        row: 0,
-    };
-    let mut opened = Opened::batches(&format, table);
+    table.select(in_file)?;
+    opened.kind.clone_from(&opened.findings.format);
     opened.findings.in_rows = true;
-    opened.findings.notices.extend(notice);
-    opened.findings.warnings.extend(warning);
+    opened.body = Body::Batches(Box::new(Rows { table, meaning, places, row: 0 }));
     Ok(opened)
 }
 
-/// The length that the file's last bytes give, if it is possible.
-fn footer_len(file: &mut File) -> Option<u64> {
-    let mut len = [0; 4];
-    let before = file.seek(SeekFrom::End(-8)).ok()?;
-    file.read_exact(&mut len).ok()?;
-    Some(u32::from_le_bytes(len).into()).filter(|&len| len <= before)
+/// The first values of each column, and of each folder. A column that cannot be read is empty here,
+/// and says why if it is chosen.
+fn sample(table: &mut Table, request: &Request) -> Result<Vec<Vec<String>>> {
+    const MOST_COLUMNS: usize = 24;
+    let (folders, must_choose) = (request.folders, request.options.columns.is_none());
+    if table.names.is_empty() {
+        return Err(Error::input(format!("{} has no columns", table.name())));
+    }
+    let named: Vec<_> = names::pairs(&table.names).iter().flat_map(|pair| pair.ends).collect();
+    let (mut samples, mut fault) = (Vec::new(), None);
+    for column in 0..table.names.len() {
+        let is_wanted = (column < MOST_COLUMNS || named.contains(&column))
+            && table.descriptor(column).max_rep_level() == 0;
+        let sample = is_wanted.then(|| table.sample(column, MOST_ROWS));
+        let sample = sample.transpose().unwrap_or_else(|error| {
+            // The choice must not depend on the budget, nor fall on another column for a fault.
+            let may_be_end = column < 2 && named.is_empty() || named.contains(&column);
+            fault = fault.take().or(Some(error).filter(|_| may_be_end));
+            None
+        });
+        samples.push(sample.unwrap_or_default());
+    }
+    if let Some(fault) = fault.filter(|_| must_choose) {
+        // Two columns are read together, so it is their need of memory that the user must hear of.
+        table.select(named.iter().copied().chain(0..samples.len()).take(2).collect())?;
+        return table.read().and(Err(fault));
+    }
+    let rows = samples.iter().map(Vec::len).max().unwrap_or(0);
+    samples.iter_mut().for_each(|sample| sample.resize(rows, String::new()));
+    samples.extend(folders.iter().map(|(_, value)| vec![value.clone(); rows]));
+    Ok(samples)
 }
 
-fn edge_columns(
-    names: &[String],
-    options: &Options,
-    is_quantity: impl Fn(usize) -> bool,
-) -> Result<(Meaning, Vec<usize>), String> {
-    let ends = match &options.columns {
-        Some(wanted) => columns::choose_ends(names, names.len(), wanted)?,
-        None => {
-            columns::check_one_pair(names)?;
-            columns::default_ends(names)
-                .ok_or("it has no two columns of ids; --columns names them")?
+type Chosen = Result<(Meaning, Vec<usize>), String>;
+
+fn node_columns(columns: &Columns, request: &Request, opened: &mut Opened) -> Chosen {
+    let known = Values::new(request.known_ids.iter().map(String::as_str));
+    let (ids, _) = nodes::id_column(&columns.names, &columns.values, &known);
+    opened.findings.format = format!("Parquet, nodes in column {}", title(&columns.names, ids));
+    Ok((
+        Meaning::Nodes,
+        [ids].into_iter().chain(nodes::label_column(&columns.names, ids)).collect(),
+    ))
+}
+
+fn edge_columns(columns: &Columns, request: &Request, opened: &mut Opened) -> Chosen {
+    let (options, names) = (request.options, &columns.names);
+    let ends = match columns.chosen(options)? {
+        Some(ends) => {
+            opened.note_ends(columns, ends, None);
+            ends
+        }
+        None => choose_ends(columns, request, opened)?,
+    };
+    let [from, to] = ends.map(|end| title(names, end));
+    opened.findings.format = format!("Parquet, ids in columns {from} and {to}");
+    let auto = weights::auto(names, names.len(), ends, |column| columns.is_quantity(column));
+    let (meaning, weights, likely) = match (&options.weights_column, options.named_weights()) {
+        (_, Some(wanted)) => {
+            (Meaning::WeightedEdges, Some(weights::named(names, names.len(), ends, wanted)?), None)
+        }
+        (Some(_), None) => (Meaning::WeightedEdges, Some(auto?), None),
+        (None, _) => {
+            let is_checked = |&at: &usize| names::is_weight(&names[at]) && columns.is_quantity(at);
+            (Meaning::Edges, auto.clone().ok().filter(is_checked), auto.ok())
         }
     };
-    let (meaning, weights) = match &options.weights_column {
-        Some(_) => (
-            Meaning::WeightedEdges,
-            Some(match options.named_weights() {
-                Some(wanted) => weights::named(names, names.len(), ends, wanted)?,
-                None => weights::auto(names, names.len(), ends, is_quantity)?,
-            }),
-        ),
-        None => (
-            Meaning::Edges,
-            names.iter().position(|name| columns::is_weight(name) && !name.contains('.')),
-        ),
-    };
-    Ok((meaning, ends.into_iter().chain(weights).collect()))
+    let used: Vec<_> = ends.into_iter().chain(weights).collect();
+    let delivered = if meaning == Meaning::Edges { &used[..2] } else { &used };
+    opened.findings.notices.extend(weights::ignored(names, names.len(), delivered, likely));
+    Ok((meaning, used))
 }
 
-/// Runs the `parquet` crate, which meets some kinds of damage with a panic.
-fn guarded<T>(part: &Part, work: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
-    let unreadable = |cause: &dyn Display| {
-        Error::input(format!(
-            "{} cannot be read as Parquet ({cause}); is it cut off or damaged?",
-            part.name()
-        ))
+fn choose_ends(
+    columns: &Columns,
+    request: &Request,
+    opened: &mut Opened,
+) -> Result<[usize; 2], String> {
+    // The parts of one table must agree, whatever each one's few rows suggest.
+    let earlier = request.earlier_ends.filter(|(names, _)| *names == columns.names);
+    let pairs = match earlier {
+        Some(&(_, ends)) => vec![(ends, 0.0)],
+        None => columns.pairs(request.options, None),
     };
-    match quiet_panic::catch(work) {
-        Some(Ok(value)) => Ok(value),
-        Some(Err(ParquetError::External(cause))) => Err(match cause.downcast::<Error>() {
-            Ok(ours) => *ours,
-            Err(other) => unreadable(&other),
-        }),
-        Some(Err(cause)) => Err(unreadable(&cause)),
-        None => Err(unreadable(&"a page makes no sense")),
+    let scored = pairs.into_iter().map(|(ends, points)| {
+        let [from, to] = ends.map(|end| columns.values[end].cells.iter().copied());
+        let flags = format!("--columns {}", columns_flag(&columns.names, ends));
+        Scored::new(ends, points, flags, from.zip(to).map(<[&str; 2]>::from))
+    });
+    let scored: Vec<_> = scored.collect();
+    if scored.is_empty() {
+        return Err("it has no two columns of ids".to_owned());
     }
+    let choice = choice::choose(scored, columns.values[0].cells.len())?;
+    if !opened.note_ends(columns, choice.reading, choice.doubt) {
+        opened.findings.warnings.extend(doubts::of_kinds(columns, choice.reading)?);
+    }
+    if !columns.values[0].cells.is_empty() {
+        opened.ends = Some((columns.names.clone(), choice.reading));
+    }
+    Ok(choice.reading)
 }
 
-struct Table {
-    part: Part,
-    metadata: ParquetMetaData,
-    pages: Arc<Pages>,
+/// Where a value of each row comes from.
+enum Place {
+    /// Among the columns that are read, with the size up to which its numbers are exact.
+    Read(usize, Option<f64>),
+    Folder(Cell),
+}
+
+struct Rows {
+    table: Table,
     meaning: Meaning,
-    used: Vec<usize>,
-    /// Those of the current row group.
-    columns: Vec<Column>,
-    next_group: usize,
+    places: Vec<Place>,
     row: u64,
 }
 
-impl Table {
-    /// The next rows, column by column, or `None` at the end.
-    fn read(&mut self) -> Result<Option<Vec<Vec<Cell>>>, ParquetError> {
-        loop {
-            let cells = self.columns.iter_mut().map(|column| column.read(ROWS_AT_ONCE));
-            let cells = cells.collect::<Result<Vec<_>, _>>()?;
-            if cells.iter().any(|column| column.len() != cells[0].len()) {
-                return Err(ParquetError::General("its columns differ in length".to_owned()));
-            }
-            if cells.first().is_some_and(|column| !column.is_empty()) {
-                return Ok(Some(cells));
-            }
-            self.columns.clear();
-            let Some(group) = self.metadata.row_groups().get(self.next_group) else {
-                return Ok(None);
-            };
-            for &column in &self.used {
-                self.columns.push(Column::open(&self.pages, group, column)?);
-            }
-            self.next_group += 1;
-        }
-    }
-
+impl Rows {
     fn deliver(&self, cells: [&Cell; 3], batch: &mut Batch) -> Result<(), &'static str> {
         let [first, second, third] = cells;
+        let ids = if self.meaning == Meaning::Nodes { 1 } else { 2 };
+        let is_inexact = |(cell, place): (&&Cell, &Place)| matches!(place, Place::Read(_, Some(limit)) if cell.value().is_some_and(|id| id.abs() >= *limit));
+        if cells.iter().zip(&self.places).take(ids).any(is_inexact) {
+            batch.counts.note(Oddity::InexactId, self.row);
+        }
         match (self.meaning, first.id(), second.id()) {
             (_, None, None) => {}
             (Meaning::Nodes, Some(id), label) => {
@@ -229,17 +219,21 @@ impl Table {
     }
 }
 
-impl Batches for Table {
+impl Batches for Rows {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
-        let part = self.part.clone();
         while !batch.is_full() {
-            let Some(columns) = guarded(&part, || self.read())? else { return Ok(false) };
-            for at in 0..columns[0].len() {
+            let Some(columns) = self.table.read()? else { return Ok(false) };
+            for (at, first) in columns[0].iter().enumerate() {
                 self.row += 1;
-                let cells = [0, 1, 2]
-                    .map(|column| columns.get(column).map_or(&Cell::Null, |cells| &cells[at]));
-                let refuse =
-                    |cause| Error::input(format!("{}, row {}: {cause}", part.name(), self.row));
+                let cells = [0, 1, 2].map(|place| match self.places.get(place) {
+                    Some(Place::Read(0, _)) => first,
+                    Some(&Place::Read(column, _)) => &columns[column][at],
+                    Some(Place::Folder(cell)) => cell,
+                    None => &Cell::Null,
+                });
+                let refuse = |cause| {
+                    Error::input(format!("{}, row {}: {cause}", self.table.name(), self.row))
+                };
                 self.deliver(cells, batch).map_err(refuse)?;
             }
         }

@@ -1,7 +1,7 @@
 //! Zip archives, which are read like folders.
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flate2::CrcReader;
@@ -9,7 +9,7 @@ use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::buffered::Buffered;
-use super::files::{cannot_open, is_companion};
+use super::files::cannot_open;
 use crate::error::{Error, Result};
 
 pub const MAGIC: &[u8] = b"PK\x03\x04";
@@ -18,13 +18,14 @@ const MAGIC_OF_EMPTY: &[u8] = b"PK\x05\x06";
 #[derive(Clone)]
 pub struct Member {
     pub name: String,
-    pub start: u64,
+    /// `None` if it cannot be read.
+    start: Option<u64>,
     pub stored_bytes: u64,
     deflated: bool,
     checksum: u32,
 }
 
-/// The data files in a regular file, or `None` if it is not a zip archive.
+/// The files in a regular file, or `None` if it is not a zip archive.
 pub fn members(path: &Path) -> Result<Option<Vec<Member>>> {
     let mut file = BufReader::new(File::open(path).map_err(|cause| cannot_open(path, cause))?);
     let mut magic = [0; MAGIC.len()];
@@ -45,17 +46,12 @@ pub fn members(path: &Path) -> Result<Option<Vec<Member>>> {
         if name == "[Content_Types].xml" || name == "mimetype" {
             return Err(refuse("this is a spreadsheet or other document; save the sheet as CSV"));
         }
-        let mut steps = name.split('/').filter(|&step| step != ".");
-        if !entry.is_file() || steps.any(is_companion) {
+        if !entry.is_file() {
             continue;
         }
         let deflated = entry.compression() == CompressionMethod::Deflated;
         let readable = deflated || entry.compression() == CompressionMethod::Stored;
-        let Some(start) = entry.data_start().filter(|_| readable && !entry.encrypted()) else {
-            return Err(refuse(&format!(
-                "{name} is encrypted, or compressed by a method other than Deflate; unpack it first"
-            )));
-        };
+        let start = entry.data_start().filter(|_| readable && !entry.encrypted());
         let (stored_bytes, checksum) = (entry.compressed_size(), entry.crc32());
         members.push(Member { name, start, stored_bytes, deflated, checksum });
     }
@@ -64,6 +60,14 @@ pub fn members(path: &Path) -> Result<Option<Vec<Member>>> {
 }
 
 impl Member {
+    /// Moves the archive to the member's start.
+    pub fn seek(&self, archive: &mut File) -> io::Result<()> {
+        let cause =
+            "it is encrypted, or compressed by a method other than Deflate; unpack it first";
+        let start = self.start.ok_or_else(|| io::Error::new(ErrorKind::Unsupported, cause))?;
+        archive.seek(SeekFrom::Start(start)).map(drop)
+    }
+
     /// Reads the member from an archive that stands at its start. The `zip` crate's own reader
     /// borrows the archive, so it cannot be kept from one chunk to the next.
     pub fn read(&self, archive: impl Read + Send + 'static) -> Buffered {

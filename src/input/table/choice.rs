@@ -1,0 +1,86 @@
+//! Takes the best of some scored readings, unless another is too close to it.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::ends::POSITION;
+use crate::input::notes::quote;
+
+/// With a smaller lead, neither of two readings is taken.
+const CLOSE: f32 = 1.0;
+/// With a smaller lead, the best is taken with a warning.
+const CLEAR: f32 = 2.0;
+/// From so many rows on, the values should bear a reading out, and position alone gets a warning.
+const TELLING_ROWS: usize = 10;
+
+/// A reading, as it is compared and shown.
+pub struct Scored<T> {
+    reading: T,
+    points: f32,
+    /// The flags that ask for it.
+    flags: String,
+    /// A hash of each of the sample's edges, or `None` where it lacks an end.
+    edges: Vec<Option<u64>>,
+    /// Such as `"Ann" - "Bo"`.
+    first_edge: String,
+}
+
+impl<T> Scored<T> {
+    pub fn new<'a>(
+        reading: T,
+        points: f32,
+        flags: String,
+        edges: impl Iterator<Item = [&'a str; 2]>,
+    ) -> Self {
+        let (mut hashes, mut first_edge) = (Vec::new(), None);
+        for [from, to] in edges {
+            first_edge.get_or_insert_with(|| format!("{} - {}", quote(from), quote(to)));
+            let ends = [from.min(to), from.max(to)];
+            hashes.push((!ends[0].is_empty()).then(|| FxBuildHasher.hash_one(ends)));
+        }
+        let first_edge = first_edge.unwrap_or_else(|| "none".to_owned());
+        Self { reading, points, flags, edges: hashes, first_edge }
+    }
+
+    /// Readings that agree on the edges are no rivals.
+    fn contradicts(&self, other: &Self) -> bool {
+        let differ = |(own, others): (&Option<u64>, &Option<u64>)| {
+            own.zip(*others).is_some_and(|(a, b)| a != b)
+        };
+        self.edges.len() != other.edges.len() || self.edges.iter().zip(&other.edges).any(differ)
+    }
+
+    fn shown(&self) -> String {
+        format!("{} (first edge {})", self.flags, self.first_edge)
+    }
+}
+
+pub struct Choice<T> {
+    pub reading: T,
+    /// A warning that names the next best reading.
+    pub doubt: Option<String>,
+}
+
+/// Of equals, the first is the best. There must be one.
+pub fn choose<T>(mut readings: Vec<Scored<T>>, rows: usize) -> Result<Choice<T>, String> {
+    readings.sort_by(|a, b| b.points.total_cmp(&a.points));
+    let best = readings.remove(0);
+    let clear = if rows >= TELLING_ROWS { POSITION + 0.25 } else { CLEAR };
+    let doubt = match readings.iter().find(|other| other.contradicts(&best)) {
+        Some(rival) if best.points - rival.points < CLOSE => {
+            return Err(format!(
+                "it can be read in two ways; pass {} or {}",
+                best.shown(),
+                rival.shown()
+            ));
+        }
+        Some(rival) if best.points - rival.points < clear => Some(format!(
+            "it is read as with {}, but {} fits nearly as well; pass the one that you mean",
+            best.shown(),
+            rival.shown()
+        )),
+        _ => None,
+    };
+    Ok(Choice { reading: best.reading, doubt })
+}

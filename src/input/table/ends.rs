@@ -1,0 +1,238 @@
+//! Scores pairs of columns as the ends of the edges.
+//!
+//! The ends look alike, have many distinct values and usually share them. A relation, a score, a date
+//! or a row number does not. Names count most, then values, and position decides where those do not.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::names;
+use super::values::{Kind, Values, ratio};
+use crate::input::Options;
+
+/// The points for being the first two columns that could hold ids.
+pub const POSITION: f32 = 3.0;
+/// A column with this many points against it is passed over in finding those.
+const UNFIT: f32 = 5.0;
+/// Further right, a column is tried only if its name is one of a pair.
+const MOST_COLUMNS: usize = 24;
+
+/// A table's sampled columns.
+pub struct Columns<'a> {
+    /// The header, or nothing.
+    pub names: Vec<String>,
+    pub values: Vec<Values<'a>>,
+    /// The columns from here on are not the file's own, but come from its `key=value` folders.
+    pub own: usize,
+}
+
+impl Columns<'_> {
+    pub fn name(&self, column: usize) -> Option<&str> {
+        self.names.get(column).map(String::as_str)
+    }
+
+    /// Whether the column could hold weights.
+    pub fn is_quantity(&self, column: usize) -> bool {
+        self.values[column].kind.is_number()
+            && column < self.own
+            && !self.name(column).is_some_and(names::is_index)
+    }
+
+    /// The pair that `--columns` asks for, if any.
+    pub fn chosen(&self, options: &Options) -> Result<Option<[usize; 2]>, String> {
+        let Some([from, to]) = &options.columns else { return Ok(None) };
+        let choose = |wanted| names::choose(&self.names, self.values.len(), wanted);
+        match [choose(from)?, choose(to)?] {
+            [from, to] if from == to => Err("--columns names one column twice".to_owned()),
+            ends => Ok(Some(ends)),
+        }
+    }
+
+    /// Each pair that is worth a look, with its points. `also` is among them.
+    pub fn pairs(&self, options: &Options, also: Option<[usize; 2]>) -> Vec<([usize; 2], f32)> {
+        let width = self.values.len();
+        let mut named = names::pairs(&self.names);
+        named.retain(|pair| pair.ends.iter().all(|&end| end < width));
+        let levels = self.index_levels();
+        let weights =
+            options.named_weights().and_then(|name| names::choose(&self.names, width, name).ok());
+        let against: Vec<_> = (0..width)
+            .map(|column| {
+                let is_paired = named.iter().any(|pair| pair.ends.contains(&column));
+                let is_level = levels.is_some_and(|levels| levels.contains(&column));
+                let asked = if weights == Some(column) { UNFIT + 1.0 } else { 0.0 };
+                asked + if is_level { 0.0 } else { self.against_name(column, is_paired) }
+            })
+            .collect();
+        let first_fit = self.first_fit(&against).filter(|_| !named.iter().any(|pair| pair.sure));
+
+        let mut pairs: Vec<_> = named.iter().map(|pair| pair.ends).chain(levels).collect();
+        let tried = || (0..self.own.min(MOST_COLUMNS)).chain(self.own..width);
+        pairs.extend(tried().flat_map(|a| tried().filter(move |&b| a < b).map(move |b| [a, b])));
+        let unordered = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
+        let mut seen = FxHashSet::default();
+        pairs.extend(also);
+        pairs.retain(|&ends| seen.insert(unordered(ends)));
+        let is_weak: Vec<_> =
+            (0..width).map(|at| against[at] > 0.0 || is_weak(&self.values[at])).collect();
+        let points = |ends: [usize; 2]| {
+            let by_name = named.iter().filter(|pair| unordered(pair.ends) == unordered(ends));
+            let by_name = by_name.map(|pair| pair.points).fold(0.0, f32::max)
+                + if levels == Some(ends) { 4.0 } else { 0.0 };
+            let [from, to] = unordered(ends);
+            let passes_only_weak = (0..to.min(self.own)).all(|at| at == from || is_weak[at]);
+            let may_lead = passes_only_weak || by_name > 0.0;
+            let evidence = Evidence::of(&self.values[from], &self.values[to], may_lead);
+            // The two sides of a bipartite list are unlike, so only names or position can show them.
+            let by_position = match evidence.are_alike {
+                _ if first_fit == Some([from, to]) => POSITION,
+                true if passes_only_weak && by_name == 0.0 => POSITION / 2.0,
+                false if by_name == 0.0 => -POSITION,
+                _ => 0.0,
+            };
+            let in_folders = ends.iter().filter(|&&end| end >= self.own).count() as f32;
+            by_name + by_position + evidence.points
+                - (against[from] + against[to] + 3.0 * in_folders)
+        };
+        // Numbers that merely look more alike cast doubt on two sound columns, and do not displace them.
+        let sound = first_fit.filter(|ends| !ends.iter().any(|&end| is_weak[end]));
+        let most = sound.map_or(f32::INFINITY, |ends| points(ends) - POSITION / 2.0);
+        let capped = |ends: [usize; 2]| {
+            let is_named = named.iter().any(|pair| pair.ends == ends) || levels == Some(ends);
+            let is_capped =
+                !is_named && sound != Some(ends) && self.values[ends[0]].kind == Kind::Whole;
+            (ends, if is_capped { points(ends).min(most) } else { points(ends) })
+        };
+        pairs.into_iter().map(capped).collect()
+    }
+
+    /// The two levels of a pandas index of pairs. An index that was written twice is not one.
+    fn index_levels(&self) -> Option<[usize; 2]> {
+        let is_level = |&column: &usize| {
+            self.name(column).is_some_and(names::is_index)
+                && self.values[column].kind != Kind::Missing
+        };
+        let levels: Vec<_> = (0..self.own).filter(is_level).collect();
+        let ends @ [from, to] = *levels.last_chunk()?;
+        let [from, to] = [&self.values[from], &self.values[to]];
+        (!from.rises() && !to.counts_rows() || from.shared_with(to) > 0 && self.own <= 3)
+            .then_some(ends)
+    }
+
+    fn against_name(&self, column: usize, is_paired: bool) -> f32 {
+        let Some(name) = self.name(column) else { return 0.0 };
+        let values = &self.values[column];
+        let is_unfit = names::is_index(name)
+            || names::is_attribute(name)
+            || !is_paired && names::is_record(name) && values.rises();
+        if is_unfit { UNFIT } else { 0.0 }
+    }
+
+    fn first_fit(&self, against: &[f32]) -> Option<[usize; 2]> {
+        let kind = |column: usize| self.values[column].kind;
+        let is_unfit = |column: usize| {
+            // An empty column between two others is more often a doubled separator.
+            let is_gap = column > 0 && kind(column) == Kind::Missing && self.names.is_empty();
+            !is_gap && against[column] + against_kind(kind(column)) >= UNFIT
+        };
+        let mut columns: Vec<_> = (0..self.values.len()).collect();
+        columns.sort_by_key(|&column| is_unfit(column));
+        columns.first_chunk().map(|&[a, b]| [a.min(b), a.max(b)])
+    }
+}
+
+fn against_kind(kind: Kind) -> f32 {
+    match kind {
+        Kind::Whole | Kind::Text => 0.0,
+        Kind::Flag | Kind::Missplit => 6.0,
+        Kind::Fraction | Kind::Time | Kind::Symbols => 7.0,
+        Kind::Attributes | Kind::Missing => 10.0,
+    }
+}
+
+/// Whether something in a column's values speaks against their being ids.
+fn is_weak(values: &Values) -> bool {
+    let is_category = against_few(values.distinct.len(), values.cells.len()) > 0.0;
+    against_kind(values.kind) > 0.0 || values.is_clock() || values.rises() || is_category
+}
+
+/// What their values say for two columns as ends.
+pub struct Evidence {
+    pub points: f32,
+    are_alike: bool,
+}
+
+impl Evidence {
+    /// `may_lead` says that the table may be sorted by `from`, so that a sample shows few of its values.
+    pub fn of(from: &Values, to: &Values, may_lead: bool) -> Self {
+        let rows = from.cells.len();
+        if rows == 0 {
+            return Self { points: 0.0, are_alike: false };
+        }
+        let edges = || from.cells.iter().zip(&to.cells);
+        let repeats = 1.0 - ratio(edges().collect::<FxHashSet<_>>().len(), rows);
+        let loops = ratio(edges().filter(|(from, to)| from == to).count(), rows);
+        // A list that is sorted by one end names each of its neighbours once.
+        let sorted = [from.is_grouped, to.leads(from)].map(|is| is && may_lead && repeats < 0.05);
+
+        let likeness = from.likeness(to).max(if sorted[0] && from.leads(to) { 0.9 } else { 0.0 });
+        let counts = [from.distinct.len(), to.distinct.len()];
+        let shared = from.shared_with(to) as f32;
+        let cosine = shared / (counts[0] as f32 * counts[1] as f32).sqrt();
+        let contained = if sorted[0] { 0.8 * shared / counts[0] as f32 } else { 0.0 };
+        // Numbers meet by chance, and words do not.
+        let sharing = match from.kind {
+            Kind::Text => 5.0 * cosine.max(contained).sqrt(),
+            _ => 3.0 * cosine.max(contained),
+        };
+        let in_runs = if sorted[0] && rows >= 10 && rows >= 2 * counts[0] { 1.5 } else { 0.0 };
+        let support = 2.0 * likeness + sharing + in_runs + avoided_loops(from, to, loops);
+
+        let kinds = [from.kind, to.kind].map(against_kind);
+        let one_sided = |test: fn(&Values) -> bool| f32::from(u8::from(test(from) != test(to)));
+        let few = |end: usize| if sorted[end] { 0.0 } else { against_few(counts[end], rows) };
+        let gaps =
+            ratio(edges().filter(|(from, to)| from.is_empty() || to.is_empty()).count(), rows);
+        let against = if from.kind == to.kind { kinds[0] } else { kinds[0] + kinds[1] }
+            + 3.0 * one_sided(|end| end.is_clock())
+            + 2.0 * one_sided(|end| end.has_negatives())
+            + (few(0) + few(1))
+            + (against_key(from, to) + against_key(to, from))
+            + 2.0 * repeats
+            + 10.0 * gaps
+            + if loops > 0.6 { 10.0 * loops } else { 0.0 };
+        let are_alike = likeness >= 0.5 && from.is_count() == to.is_count()
+            || from.kind == Kind::Text && shared > 0.0;
+        Self { points: support - against, are_alike }
+    }
+}
+
+/// A graph has far more nodes than a relation has kinds, or a rating has steps.
+fn against_few(distinct: usize, rows: usize) -> f32 {
+    let shortfall = ((rows as f32).sqrt() / distinct as f32).log2();
+    (1.2 * shortfall).clamp(0.0, 4.0) + if distinct == 1 && rows >= 3 { 1.5 } else { 0.0 }
+}
+
+/// A column that never repeats, beside one that does, tells rows apart and not nodes.
+fn against_key(end: &Values, other: &Values) -> f32 {
+    let rows = end.cells.len();
+    if !end.is_unique() || other.distinct.len() == 1 || other.rises() {
+        0.0
+    } else if end.rises() {
+        1.0 + ratio(rows.min(12), 12) * if end.counts_rows() { 4.0 } else { 2.0 }
+    } else if rows >= 10 && !other.is_grouped && 10 * other.distinct.len() < 7 * rows {
+        1.0
+    } else {
+        0.0
+    }
+}
+
+/// Unrelated columns with the same values are equal in some rows. An edge's ends seldom are.
+fn avoided_loops(from: &Values, to: &Values, loops: f32) -> f32 {
+    if loops > 0.0 {
+        return 0.0;
+    }
+    let mut counts = FxHashMap::<&str, usize>::default();
+    from.cells.iter().for_each(|cell| *counts.entry(cell).or_default() += 1);
+    let meetings = to.cells.iter().filter_map(|cell| counts.get(cell)).sum();
+    (0.7 * ratio(meetings, from.cells.len())).min(2.5)
+}

@@ -1,0 +1,247 @@
+//! One graph, in the shapes that other tools write.
+
+use super::*;
+
+/// Two triangles and a bridge.
+const EDGES: [(u8, u8); 7] = [(1, 2), (1, 3), (2, 3), (3, 4), (4, 5), (4, 6), (5, 6)];
+
+/// In `row`, `{U}` and `{V}` stand for an edge's ends and `{I}` for its number from 0.
+fn table(top: &str, row: &str, bottom: &str) -> String {
+    let rows = EDGES.iter().enumerate().map(|(at, (from, to))| {
+        let with = |text: String, mark, value: String| text.replace(mark, &value);
+        let text = with(row.to_owned(), "{U}", from.to_string());
+        with(with(text, "{V}", to.to_string()), "{I}", at.to_string()) + "\n"
+    });
+    format!("{top}{}{bottom}", rows.collect::<String>())
+}
+
+/// What is wrong with reading `file` as the graph, whose ids are as in `id`.
+fn fault(file: &str, id: &str) -> Option<String> {
+    let spelled = |node: u8| id.replace("{}", &node.to_string());
+    let expected = EDGES.map(|(from, to)| [spelled(from), spelled(to)]);
+    match try_read(file, &Options::default()) {
+        Ok(read) if read.edges == expected && read.notes.warnings.is_empty() => None,
+        Ok(read) => Some(format!("{file}\n{}: {:?}\n", read.pairs(), read.notes)),
+        Err(error) => Some(format!("{file}\n{error}\n")),
+    }
+}
+
+#[track_caller]
+fn all_read(shapes: &[(&str, &str, &str, &str)]) {
+    let fault = |&(top, row, bottom, id)| fault(&table(top, row, bottom), id);
+    let faults: Vec<_> = shapes.iter().filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn the_ends_are_found_among_other_columns() {
+    all_read(&[
+        ("", "g{U} binds g{V}", "", "g{}"),
+        ("", "{U}\tknows\t{V}", "", "{}"),
+        (
+            "",
+            "<http://x.org/{U}> <http://x.org/knows> <http://x.org/{V}> .",
+            "",
+            "<http://x.org/{}>",
+        ),
+        ("", "2026-01-1{I},{U},{V}", "", "{}"),
+        ("", "2026-01-10 12:00:0{I},u{U},u{V}", "", "u{}"),
+        ("", "12:00:0{I} {U} {V}", "", "{}"),
+        ("", "170000000{I} {U} {V}", "", "{}"),
+        ("", "2026010{I}\t{U}\t{V}", "", "{}"),
+        ("", "0.{I}5 {U} {V}", "", "{}"),
+        ("", "1e-1{I}\t0.{I}1\tp{U}\tp{V}", "", "p{}"),
+        ("", "{U},0.{I}5,{V}", "", "{}"),
+        ("", "T10{I},a{U},a{V}", "", "a{}"),
+        ("", "true,{U},{V}", "", "{}"),
+        ("", "9606\tP{U}\tP{V}\t90{I}", "", "P{}"),
+        ("head\trelation\ttail\n", "e{U}\tr{I}\te{V}", "", "e{}"),
+        ("when,giver,taker\n", "2026-01-1{I},{U},{V}", "", "{}"),
+        ("year,giver,taker\n", "201{I},{U},{V}", "", "{}"),
+        ("txn,giver,taker\n", "10{I},{U},{V}", "", "{}"),
+        ("score,left_id,right_id\n", "9{I},{U},{V}", "", "{}"),
+        ("id1,name1,id2,name2\n", "{U},n{U},{V},n{V}", "", "{}"),
+        ("source_name,source_id,target_name,target_id\n", "n{U},{U},n{V},{V}", "", "{}"),
+        (
+            "source_port,destination_port,source_ip,destination_ip\n",
+            "8{I},44{I},h{U},h{V}",
+            "",
+            "h{}",
+        ),
+        ("from_date,to_date,emp_a,emp_b\n", "2020-01-01,2021-01-0{I},{U},{V}", "", "{}"),
+        ("p_value,gene_x,gene_y\n", "0.0{I}1,g{U},g{V}", "", "g{}"),
+        (
+            "match_weight,source_dataset_l,source_dataset_r,unique_id_l,unique_id_r,city_l,city_r\n",
+            "3.{I},a,a,{U},{V},c{U},c{V}",
+            "",
+            "{}",
+        ),
+        ("Id,Source,Target,Type,Weight\n", "{I},{U},{V},Undirected,1", "", "{}"),
+        ("~id,~from,~to,~label\n", "e{I},{U},{V},knows", "", "{}"),
+        ("_key,_from,_to\n", "{I},people/{U},people/{V}", "", "people/{}"),
+        ("since:int,p:START_ID(P),q:END_ID(Q)\n", "199{I},{U},{V}", "", "{}"),
+        ("Unnamed: 0.1,Unnamed: 0,p,q\n", "{I},{I},{U},{V}", "", "{}"),
+        ("level_0,index,p,q\n", "{I},1{I},{U},{V}", "", "{}"),
+        ("level_0,level_1,0\n", "{U},{V},0.{I}5", "", "{}"),
+        ("\"\",\"Var1\",\"Var2\",\"value\"\n", "\"1{I}\",\"g{U}\",\"g{V}\",0.5", "", "g{}"),
+        ("0,1,2\n", "g{U},g{V},0.{I}5", "", "g{}"),
+        ("# t i j\n", "{I}0 {U} {V}", "", "{}"),
+        ("# made today\n# columns: time src dst\n# ---\n", "{I} {U} {V}", "", "{}"),
+        ("#fields\tts\tsrc\tdst\n", "{I}\t{U}\t{V}", "", "{}"),
+        ("% weight,node1,node2\n", "1{I},{U},{V}", "", "{}"),
+        ("#protein1\tprotein2\tscore\n", "p{U}\tp{V}\t90{I}", "", "p{}"),
+    ]);
+}
+
+#[test]
+fn bipartite_lists_keep_their_first_columns() {
+    let rating = |row: u64| (row / 7 + 1, row * 37 % 101 + 1, row * row % 5 + 1);
+    for (top, separator, user) in [
+        ("", "\t", ""),
+        ("", "::", ""),
+        ("", ",", "u"),
+        ("userId,movieId,rating,timestamp\n", ",", ""),
+        ("reader,book,stars,when\n", ",", "u"),
+    ] {
+        for count in [8, 60, 1500] {
+            let row = |row| {
+                let (who, what, stars) = rating(row);
+                format!("{user}{who},{what},{stars},{}", 881_250_949 + row * row)
+                    .replace(',', separator)
+            };
+            let read = read(format!("{top}{}", lines(count, row)));
+            assert_eq!(read.edges[1], [format!("{user}1"), "38".to_owned()], "{:?}", read.notes);
+            assert_eq!((read.edges.len() as u64, read.notes.warnings), (count, vec![]));
+        }
+    }
+}
+
+#[test]
+fn counts_do_not_displace_the_items_of_a_bipartite_list() {
+    let plays = |row: u64| 1 + 2000 / (1 + row * 613 % 2000);
+    let read =
+        read(lines(600, |row| format!("{}\ts{}\t{}", 1 + row / 3, row * 7 % 20, plays(row))));
+    assert_eq!((&read.edges[1], read.notes.warnings), (&["1", "s7"].map(String::from), vec![]));
+}
+
+#[test]
+fn no_row_vanishes_and_none_is_invented() {
+    all_read(&[
+        ("tag,user\n", "#t{U},#t{V}", "", "#t{}"),
+        ("source target\n", "%{U}x %{V}x", "", "%{}x"),
+        ("source,target\n#a remark\n", "u{U},u{V}", "# the end, at last\n", "u{}"),
+        ("source,target\n#8,9\n", "{U},{V}", "", "{}"),
+        (" a | b \n---+---\n", " {U} | {V}", "(7 rows)\n\n", "{}"),
+        (
+            "+---+---+\n| p | q |\n+---+---+\n",
+            "| u{U} | u{V} |",
+            "+---+---+\n7 rows in set (0.00 sec)\n",
+            "u{}",
+        ),
+        ("| who | whom |\n|:----|-----:|\n", "| u{U} | u{V} |", "", "u{}"),
+        (
+            "who        whom\n---------- ----------\n",
+            "u{U}         u{V}",
+            "\n(7 rows affected)\n",
+            "u{}",
+        ),
+        ("p,q\n-,-\n", "u{U},u{V}", "\n7 rows selected.\n", "u{}"),
+        ("   source  target\n", "{I}       {U}       {V}", "\n[7 rows x 2 columns]\n", "{}"),
+        ("sep=|\nwer|wen\n", "u{U}|u{V}", "", "u{}"),
+        ("Absender;Empfänger\n", "K{U};K{V}", "", "K{}"),
+        ("user,friend\n", "ann{U},ann{V}", "", "ann{}"),
+    ]);
+    let tags = read("tag,user\n#rust,ann\n#go,ann\n#rust,bo\n");
+    assert_eq!(tags.pairs(), "#rust-ann #go-ann #rust-bo");
+    read("#rust,ann\n#rust,bo\nann,bo\nbo,cy\n")
+        .warns("line 1 has a comment that looks like an edge");
+}
+
+#[test]
+fn a_stray_quote_swallows_no_rows() {
+    for separator in ["\t", ","] {
+        for before in [0, 2000] {
+            let rows = lines(before, |row| format!("{row},{},x", row + 1));
+            let file = format!("from,to,note\n{rows}1,2,\"Open\n1,3,x\n2,3,disc 12\"\n3,4,y\n");
+            let read = read(file.replace(',', separator));
+            assert!(read.pairs().ends_with(CLEAN), "{}", read.pairs());
+            read.warns("swallow");
+        }
+    }
+    reads_as("from,to,note\n1,2,\"Dear Bo\nyes, no, maybe\"\n", "1-2");
+    let long = format!("from\tto\n\"Tis\tBo\n{}", "Ann\tBo\n".repeat(100_000));
+    assert_eq!(read(long).edges.len(), 100_001);
+}
+
+#[test]
+fn the_separator_is_the_one_that_makes_ids_alike() {
+    all_read(&[
+        ("", "sp|P{U}|X_HUMAN sp|P{V}|X_HUMAN 1e-5", "", "sp|P{}|X_HUMAN"),
+        ("", "gi|{U}|ref,gi|{V}|ref", "", "gi|{}|ref"),
+        ("", "a;{U} a;{V}", "", "a;{}"),
+        ("", "GO:{U} GO:{V}", "", "GO:{}"),
+        ("", "10.0.0.{U}:80 10.0.0.{V}:80", "", "10.0.0.{}:80"),
+        ("", "Ann L{U}|Ann L{V}", "", "Ann L{}"),
+        ("", "x--{U} x--{V}", "", "x--{}"),
+        ("", "{U}->{V}", "", "{}"),
+        ("", "{U} -- {V};", "", "{}"),
+        ("", "{U} - {V}", "", "{}"),
+        ("", "n{U} --> n{V} 0.5", "", "n{}"),
+        ("", "New York {U} → New York {V}", "", "New York {}"),
+        ("", "\"a {U}\" <=> \"a {V}\"", "", "a {}"),
+        ("", "{U}:{V}", "", "{}"),
+        ("", "{U} {V}\t5", "", "{}"),
+        ("", "(0, {U}) (0, {V})", "", "(0, {})"),
+        ("", "('a', {U}) ('a', {V}) {'weight': 2}", "", "('a', {})"),
+    ]);
+}
+
+#[test]
+fn adjacency_lists() {
+    let lists = "1 2 3\n2 3\n3 4\n4 5 6\n5 6\n6\n";
+    let files = [
+        lists.to_owned(),
+        lists.replace(' ', ","),
+        format!("#prog.py\n# GMT Mon Jan  5 10:00:00 2026\n# \n{lists}"),
+        "1: 2 3\n2: 3\n3: 4\n4: 5 6\n5: 6\n6:\n".to_owned(),
+        "1 -> 2, 3\n2 -> 3\n3 -> 4\n4 -> 5, 6\n5 -> 6\n".to_owned(),
+        "1 2,3\n2 3\n3 4\n4 5,6\n5 6\n".to_owned(),
+        "1\t[2, 3]\n2\t[3]\n3\t[4]\n4\t[5, 6]\n5\t[6]\n6\t[]\n".to_owned(),
+        "source,targets\n1,2;3\n2,3\n3,4\n4,5;6\n5,6\n".to_owned(),
+        "node,friends\n1,\"['2', '3']\"\n2,['3']\n3,['4']\n4,\"['5', '6']\"\n5,['6']\n".to_owned(),
+        "1 2 2 3\n2 1 3\n3 1 4\n4 2 5 6\n5 1 6\n6 0\n".to_owned(),
+        "1 pp 2 3\n2 pd 3\n3 pp 4\n4 pp 5\n4 pd 6\n5 pp 6\n6\n".to_owned(),
+    ];
+    let faults: Vec<_> = files.iter().filter_map(|file| fault(file, "{}")).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert_eq!(read(lists).nodes, [("6".to_owned(), None)]);
+    let forced = |file, format| try_read(file, &with_format(format));
+    assert_eq!(forced("a b c\nd e f\n", Format::Adjlist).unwrap().pairs(), "a-b a-c d-e d-f");
+    assert_eq!(forced("a b c\nd e f\n", Format::Sif).unwrap().pairs(), "a-c d-f");
+    assert_eq!(forced("A a\tpp\tB b\n", Format::Sif).unwrap().pairs(), "A a-B b");
+    fails(forced("a pp b\nc pp\n", Format::Sif), &["line 2", "no neighbour"]);
+    let weighted = Options { weights_column: Some("auto".into()), ..Options::default() };
+    fails(try_read(lists, &weighted), &["no weights"]);
+}
+
+#[test]
+fn what_is_not_one_edge_a_row_is_refused_by_name() {
+    refused("1 1 2 3\n2 3 3 4\n", &["two rows"]);
+    refused("source,1,1,2,3\ntarget,2,3,3,4\n", &["two rows"]);
+    refused(",a,b,c\na,1,0.5,0.2\nb,0.5,1,0.7\nc,0.2,0.7,1\n", &["adjacency matrix"]);
+    refused("# a\nb 2\nc 3\n# b\nc 1\n", &["LGL"]);
+    refused("// by hand\nstrict digraph \"g\"\n{\n1 -> 2\n}\n", &["DOT"]);
+    refused("graph { a -- b }\n", &["DOT"]);
+    refused("nodedef>name VARCHAR\na\n", &["GDF"]);
+    refused("1 2\n2 {}\n3 {}\n2 1\n3 {}\n", &["{...}"]);
+    refused("1 2\n2 {'weight': 4}\n3 {'weight': 1}\n2 1\n3 {'weight': 2}\n", &["{...}"]);
+    read("ann 0.5\nbo 0.7\n").warns("one holds fractions");
+    reads_as("# 1\n1 2\n1 3\n# 2\n2 3\n3 4\n", CLEAN);
+}
+
+#[test]
+fn close_readings_are_refused_with_the_flag_for_each() {
+    let file = table("a,b,buyer,seller,lender,borrower\n", "7,8,{U},{V},1{U},1{V}", "");
+    refused(&file, &["--columns 3,4 (first edge \"1\" - \"2\")", "--columns 5,6"]);
+    assert_eq!(try_read(&file, &with_columns("5", "6")).unwrap().edges[0], ["11", "12"]);
+}
