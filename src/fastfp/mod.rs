@@ -12,7 +12,6 @@
 //! use when the shards do not fit. The results are exact, so the batches, budgets and threads in
 //! here affect only the speed. `tests` holds all four steps written out over all pairs.
 
-mod marks;
 mod merge;
 mod neighbourhoods;
 mod peel;

@@ -180,6 +180,30 @@ fn hubs_twins_and_a_large_clique_match_the_definition() {
     check_peel_at_several_budgets(&SmallGraph { nodes: 700, edges });
 }
 
+/// Lists of every kind meet at one centre: short, dense, cut down to a shortlist, and probed.
+#[test]
+fn near_cliques_whose_members_know_several_hubs_match_the_definition() {
+    let chance = |u: Node, v: Node, percent| {
+        xxhash_rust::xxh3::xxh3_64(bytemuck::bytes_of(&[u, v])) % 100 < percent
+    };
+    let pairs = (0..420).flat_map(|u| (0..u).map(move |v| (u, v)));
+    let edges = pairs.filter(|&(u, v)| match (u, v) {
+        (_, 0..4) => chance(u, v, 70),
+        (300..400, 300..) => chance(u, v, 85),
+        _ if u / 30 == v / 30 => chance(u, v, 20 + u64::from(u / 30) * 8),
+        _ => chance(u, v, 1),
+    });
+    let small = SmallGraph { nodes: 420, edges: edges.collect() };
+    let (graph, mut pairs) = (small.in_memory(), Vec::new());
+    run_stage(AMPLE_MEMORY, |context| {
+        for_each_pair(&graph, 3, context, |u, v, weight| {
+            pairs.push((u, v, weight));
+            Ok(())
+        })
+    });
+    assert!(pairs == literal_pairs(&small.matrix(), 3));
+}
+
 /// Hundreds of nodes tie, and take the short cut through their covers.
 #[test]
 fn nodes_that_know_only_hubs_match_the_definition() {
@@ -192,7 +216,7 @@ fn nodes_that_know_only_hubs_match_the_definition() {
 proptest! {
     #![proptest_config(seeded(6))]
 
-    /// Sets of this many nodes are looked up after the counting filter.
+    /// Ids this far apart take three bytes a gap, and their hubs get shortlists less readily.
     #[test]
     fn spreading_the_nodes_over_millions_changes_nothing(small in SmallGraph::strategy(48), params in any_params()) {
         const NODES: Node = 2_200_000;

@@ -7,14 +7,19 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::marks::Marks;
 use crate::context::{Context, for_each_task, worker_count, workers};
 use crate::error::Result;
-use crate::graph::{Buffer, Graph, Lists, Node, within};
+use crate::graph::{
+    Buffer, Graph, Lists, Node, NodeSet, SLACK, windows, with_bit_instructions, within,
+};
 use crate::memory;
 
 const TASK_NODES: u32 = 128;
-const PREFETCH_AHEAD: usize = 6;
+/// So many lists are prefetched together, and then looked up in one loop if they are short.
+const BURST: usize = 32;
+const SHORT: usize = 48;
+/// Room for the entries of a burst, or for a piece of a long list.
+const MOST_ENTRIES: usize = Lists::MOST_IN_PIECE;
 /// Roughly the list entries that a thread scans in half a second.
 const STEP_WORK: u64 = 1 << 30;
 
@@ -22,9 +27,12 @@ const STEP_WORK: u64 = 1 << 30;
 type Pending = [Node; 3];
 
 struct Worker {
-    marks: Marks,
+    marks: NodeSet,
     lower: Vec<Node>,
     buffer: Buffer,
+    entries: Vec<Node>,
+    /// A bit for each entry: whether it is marked.
+    marked: Vec<u16>,
 }
 
 pub fn count_triangles(graph: &Graph, context: &Context) -> Result<Vec<u64>> {
@@ -38,9 +46,11 @@ pub fn count_triangles(graph: &Graph, context: &Context) -> Result<Vec<u64>> {
     let doubled: Vec<AtomicU64> = doubled.into_iter().map(AtomicU64::new).collect();
 
     let spare = context.memory().saturating_sub(8 * u64::from(nodes));
-    let worker_bytes = Marks::bytes_for(nodes) + 12 * u64::from(graph.max_degree());
+    let worker_bytes = NodeSet::bytes_for(nodes) + 12 * u64::from(graph.max_degree());
     let mut workers = workers(worker_count(spare / 3, worker_bytes), || Worker {
-        marks: Marks::new(nodes),
+        marks: NodeSet::empty(nodes),
+        entries: vec![0; MOST_ENTRIES + SLACK],
+        marked: vec![0; MOST_ENTRIES / 16 + 4],
         lower: Vec::new(),
         buffer: Buffer::default(),
     });
@@ -92,7 +102,10 @@ pub fn count_triangles(graph: &Graph, context: &Context) -> Result<Vec<u64>> {
                             .iter()
                             .for_each(|&node| graph.prefetch(node));
                     }
-                    counter.count_at(corner, worker)
+                    with_bit_instructions(
+                        #[inline(always)]
+                        || counter.count_at(corner, worker),
+                    )
                 });
             },
         );
@@ -129,8 +142,9 @@ struct Counter<'a> {
 }
 
 impl Counter<'_> {
+    #[inline(always)]
     fn count_at(&self, corner: Node, worker: &mut Worker) {
-        let Worker { marks, lower, buffer } = worker;
+        let Worker { marks, lower, buffer, entries, marked } = worker;
         let graph = self.held.graph();
 
         if graph.degree(corner) < 2 {
@@ -150,22 +164,64 @@ impl Counter<'_> {
         if lower.len() < 2 || scanned.is_empty() {
             return;
         }
-        scanned.iter().take(PREFETCH_AHEAD).for_each(|&node| self.held.prefetch(node));
-        marks.set(lower);
-        let mut met = 0;
-        for (at, &node) in scanned.iter().enumerate() {
-            if let Some(&ahead) = scanned.get(at + PREFETCH_AHEAD) {
-                self.held.prefetch(ahead);
+        let mut bursts = scanned.chunks(BURST).peekable();
+        bursts.peek().inspect(|first| self.held.prefetch_all(first));
+        // A few lower corners are searched in registers, which spares the cache misses.
+        let needs_marks = !windows::are_fast() || lower.len() > windows::WINDOW;
+        let marks_needed = if needs_marks { lower } else { &[] };
+        marks_needed.iter().for_each(|&node| marks.insert(node));
+        let test_all = |nodes: &[Node], marked: &mut [u16]| {
+            if needs_marks {
+                marks.test_all(nodes, marked)
+            } else {
+                windows::test_all(lower, nodes, marked)
             }
-            let closed = u64::from(marks.count_among(self.held.neighbours(node, buffer)));
+        };
+        let mut met = 0;
+        let mut credit = |node: Node, closed: u32| {
             if closed > 0 {
-                self.doubled[node as usize].fetch_add(2 * closed, Relaxed);
-                met += closed;
+                self.doubled[node as usize].fetch_add(2 * u64::from(closed), Relaxed);
+                met += u64::from(closed);
+            }
+        };
+        while let Some(burst) = bursts.next() {
+            bursts.peek().inspect(|next| self.held.prefetch_all(next));
+            let (mut starts, mut len) = ([0; BURST + 1], 0);
+            for (at, &node) in burst.iter().enumerate() {
+                if graph.degree(node) as usize <= SHORT {
+                    len += self.held.neighbours_into(node, buffer, &mut entries[len..]);
+                } else {
+                    let mut closed = 0;
+                    self.held.visit_neighbours(
+                        node,
+                        buffer,
+                        #[inline(always)]
+                        |piece| {
+                            test_all(piece, marked);
+                            let marked = &marked[..piece.len().div_ceil(16)];
+                            closed += marked.iter().map(|bits| bits.count_ones()).sum::<u32>();
+                        },
+                    );
+                    credit(node, closed);
+                }
+                starts[at + 1] = len;
+            }
+            test_all(&entries[..len], marked);
+            for (&node, ends) in burst.iter().zip(starts.windows(2)) {
+                credit(node, count_bits(marked, ends[0]..ends[1]));
             }
         }
         if met > 0 {
             self.doubled[corner as usize].fetch_add(met, Relaxed);
         }
-        marks.clear(lower);
+        marks_needed.iter().for_each(|&node| marks.remove(node));
     }
+}
+
+/// The set bits in a range of at most [`SHORT`], which four words always cover.
+#[inline(always)]
+fn count_bits(words: &[u16], range: Range<usize>) -> u32 {
+    let window =
+        words[range.start / 16..][..4].iter().rfold(0, |all, &word| all << 16 | u64::from(word));
+    (window >> (range.start % 16) & ((1 << range.len()) - 1)).count_ones()
 }

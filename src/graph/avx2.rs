@@ -9,6 +9,12 @@ pub fn available() -> bool {
     is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")
 }
 
+/// Lets the compiler use the same instructions for whatever it inlines of `work`.
+#[target_feature(enable = "avx2,popcnt")]
+pub fn enable<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// For each control byte, the shuffle that widens its four gaps, and the bytes that they take.
 static GROUPS: ([[u8; 16]; 256], [u8; 256]) = {
     let (mut shuffles, mut lengths) = ([[0x80; 16]; 256], [0; 256]);

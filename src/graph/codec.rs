@@ -151,10 +151,17 @@ impl<'a> List<'a> {
     #[inline(always)]
     fn decode_from(&self, block: usize, count: usize, out: &mut [Node]) {
         let (previous, offset) = if block == 0 { (0, 0) } else { self.skip_entry(block - 1) };
-        let (controls, data) =
-            self.bytes[skip_entries(self.len) * SKIP_ENTRY_BYTES..].split_at(self.len.div_ceil(4));
-        let controls = &controls[block * (BLOCK / 4)..][..count.div_ceil(4)];
-        decode_groups(controls, &data[offset as usize..], previous, out);
+        let controls = &self.bytes[skip_entries(self.len) * SKIP_ENTRY_BYTES..];
+        let data = &controls[self.len.div_ceil(4) + offset as usize..];
+        let controls = &controls[block * (BLOCK / 4)..];
+        #[cfg(target_arch = "x86_64")]
+        if super::avx512::available() && data.len() >= 4 * count + super::avx512::OVERREAD {
+            // SAFETY: the processor has the features that the function enables.
+            return unsafe {
+                super::avx512::decode_groups(controls, data, previous, &mut out[..count])
+            };
+        }
+        decode_groups(&controls[..count.div_ceil(4)], data, previous, out);
     }
 
     /// The block that would hold `node`, searching from block `first` on.

@@ -7,7 +7,7 @@ use super::codec::{BLOCK, List};
 /// Galloping wins once one list is this many times the other.
 const LOPSIDED: usize = 32;
 /// A long list is decoded in pieces that stay in the first-level cache.
-const PIECE_BLOCKS: usize = 32;
+pub(super) const PIECE_BLOCKS: usize = 32;
 
 /// Appends `base + i` for each `nodes[i]` that is also in `others`, in rising order.
 #[inline]

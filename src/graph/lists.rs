@@ -14,8 +14,9 @@ use memmap2::{Mmap, MmapOptions};
 
 use super::Node;
 use super::cache::Cache;
-use super::codec::{List, PADDING};
+use super::codec::{BLOCK, List, PADDING};
 use super::index::{Graph, Shard, Source};
+use super::intersect::PIECE_BLOCKS;
 use super::shard::read_at;
 use super::spare::Spare;
 use super::wanted::Wanted;
@@ -101,6 +102,9 @@ fn make_resident(shard: &Shard) -> Result<Resident<'_>> {
 }
 
 impl<'a> Lists<'a> {
+    /// The most neighbours that are visited at once.
+    pub const MOST_IN_PIECE: usize = PIECE_BLOCKS * BLOCK;
+
     pub fn graph(&self) -> &'a Graph {
         self.graph
     }
@@ -140,6 +144,15 @@ impl<'a> Lists<'a> {
     #[inline]
     pub fn neighbours<'b>(&self, node: Node, buffer: &'b mut Buffer) -> &'b [Node] {
         self.list(node, &mut buffer.encoded).decode(&mut buffer.decoded)
+    }
+
+    /// Writes them to the start of `out` instead, and returns their number. It may overwrite
+    /// [`SLACK`](super::SLACK) items more.
+    #[inline(always)]
+    pub fn neighbours_into(&self, node: Node, buffer: &mut Buffer, out: &mut [Node]) -> usize {
+        let list = self.list(node, &mut buffer.encoded);
+        list.decode_into(out);
+        list.len()
     }
 
     /// Calls `visit` with the neighbours a piece at a time, so that a hub needs no more room.
@@ -239,18 +252,26 @@ impl<'a> Lists<'a> {
     #[inline(always)]
     pub fn prefetch(&self, node: Node) {
         if let Some(bytes) = self.loaded(node) {
-            memory::prefetch(bytes, 0);
-            memory::prefetch(bytes, 64);
+            // A neighbour takes about two bytes, and the decoder reads a line ahead.
+            let bytes_read = 64 + 2 * self.graph.degree(node) as usize;
+            [0, 64, bytes_read.min(128)].iter().for_each(|&at| memory::prefetch(bytes, at));
+            (192..bytes_read.min(640)).step_by(64).for_each(|at| memory::prefetch(bytes, at));
         }
     }
 
     /// The same for many nodes, one step at a time, so that their cache misses overlap.
     #[inline]
     pub fn prefetch_all(&self, nodes: &[Node]) {
+        self.prefetch_slots(nodes);
+        nodes.iter().for_each(|&node| self.prefetch(node));
+    }
+
+    /// The first of those steps.
+    #[inline]
+    pub fn prefetch_slots(&self, nodes: &[Node]) {
         if let Backing::Cached(cache) = &self.backing {
             nodes.iter().for_each(|&node| cache.prefetch_slot(node));
         }
-        nodes.iter().for_each(|&node| self.prefetch(node));
     }
 
     /// The first block of the node's neighbours, or none if its list is not loaded: enough to

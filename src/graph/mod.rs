@@ -4,27 +4,38 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod avx512_lookup;
+mod bits;
 mod cache;
 mod codec;
 mod index;
 mod intersect;
 mod lists;
 mod node_set;
+mod repeats;
 mod shard;
+mod sieve;
 mod spare;
 #[cfg(test)]
 mod tests;
 mod wanted;
 mod weights;
+pub mod windows;
 
-pub use codec::{EncodedLists, push_varint, take_varint};
+pub use bits::with_bit_instructions;
+pub use codec::{EncodedLists, SLACK, push_varint, take_varint};
 pub use index::Graph;
 #[cfg(test)]
 pub(crate) use index::for_each_list;
 pub use intersect::{positions, within};
 pub use lists::{Buffer, Lists};
 pub use node_set::{NodeSet, SharedNodeSet, set_bits};
+pub use repeats::Repeats;
 pub use shard::{ShardInfo, ShardWriter};
+pub use sieve::Sieve;
 pub use spare::Spare;
 pub use wanted::Wanted;
 pub use weights::{Decimal, Weight, WeightRange};

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::Node;
+use super::bits::{bit, select, test_all};
 use crate::memory;
 
 #[derive(Clone)]
@@ -42,19 +43,16 @@ impl NodeSet {
         self.words[node as usize / 32] &= !(1 << (node % 32));
     }
 
-    /// Appends those of `nodes` that are members. Vector gathers measure no faster than this.
+    /// Appends those of `nodes` that are members.
     #[inline]
     pub fn select(&self, nodes: &[Node], out: &mut Vec<Node>) {
-        // Writing every node and keeping only members avoids a branch that cannot be predicted.
-        out.reserve(nodes.len());
-        let mut kept = 0;
-        let room = &mut out.spare_capacity_mut()[..nodes.len()];
-        for &node in nodes {
-            room[kept].write(node);
-            kept += bit(&self.words, node) as usize;
-        }
-        // SAFETY: each of the first `kept` spare items was written above.
-        unsafe { out.set_len(out.len() + kept) };
+        select(&self.words, nodes, out);
+    }
+
+    /// Sets bit i of `passed` to whether `nodes[i]` is a member.
+    #[inline]
+    pub fn test_all(&self, nodes: &[Node], passed: &mut [u16]) {
+        test_all(&self.words, nodes, passed);
     }
 
     /// Whether it is too large to stay in a core's own cache.
@@ -118,9 +116,4 @@ pub fn set_bits(word: impl Into<u64>) -> impl Iterator<Item = u32> {
         word &= word.wrapping_sub(1);
         bit
     })
-}
-
-#[inline(always)]
-fn bit(words: &[u32], node: Node) -> u32 {
-    words[node as usize / 32] >> (node % 32) & 1
 }

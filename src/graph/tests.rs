@@ -33,8 +33,9 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn both_decoders_give_the_list_back(nodes in sorted_list()) {
-        let bytes = encode(&nodes);
+    fn every_decoder_gives_the_list_back(nodes in sorted_list(), more_follows: bool) {
+        // The widest decoder is used only where it may read far ahead.
+        let bytes = [encode(&nodes), vec![0xff; usize::from(more_follows) * (4 * nodes.len() + 128)]].concat();
         let list = List::new(&bytes, nodes.len() as u32);
         let mut out = Vec::new();
         prop_assert_eq!(list.decode(&mut out), &nodes[..]);
@@ -73,9 +74,59 @@ proptest! {
         let mut set = NodeSet::empty(200);
         members.iter().for_each(|&node| set.insert(node));
         let expected: Vec<_> = nodes.iter().copied().filter(|node| members.contains(node)).collect();
-        let mut chosen = Vec::new();
-        set.select(&nodes, &mut chosen);
-        prop_assert_eq!(chosen, expected);
+        let mut chosen = [Vec::new(), Vec::new()];
+        set.select(&nodes, &mut chosen[0]);
+        bits::select_portable(set.words(), &nodes, &mut chosen[1]);
+        prop_assert_eq!(chosen, [expected.clone(), expected]);
+
+        let window = Vec::from_iter(members.iter().copied().take(windows::WINDOW));
+        let mut passed = [(); 4].map(|()| vec![0; nodes.len().div_ceil(16)]);
+        set.test_all(&nodes, &mut passed[0]);
+        bits::test_all_portable(set.words(), &nodes, &mut passed[1]);
+        windows::test_all(&window, &nodes, &mut passed[2]);
+        windows::test_all_portable(&window, &nodes, &mut passed[3]);
+        for at in 0..16 * passed[0].len() {
+            let in_set = nodes.get(at).is_some_and(|node| members.contains(node));
+            let in_window = nodes.get(at).is_some_and(|node| window.contains(node));
+            let found = passed.each_ref().map(|words| words[at / 16] >> (at % 16) & 1 == 1);
+            prop_assert_eq!(found, [in_set, in_set, in_window, in_window]);
+        }
+    }
+
+    #[test]
+    fn a_sieve_passes_its_set_and_the_remainders_of_its_few(
+        [members, few, nodes] in prop::array::uniform3(prop::collection::vec(0..3000u32, 0..150)),
+        has_set: bool, start in 0..500u32, end in prop::sample::select(vec![500, 2000, Node::MAX]),
+    ) {
+        let mut set = NodeSet::empty(3000);
+        members.iter().for_each(|&node| set.insert(node));
+        let mut sieve = Sieve::new(if has_set { set.words() } else { &[] }, start..end);
+        sieve.admit(&few);
+        let passes = |node: &Node| has_set && members.contains(node) || few.iter().any(|other| other % 1024 == node % 1024);
+        let expected = Vec::from_iter(nodes.iter().copied().zip(0..).filter(|(node, _)| passes(node) && (start..end).contains(node)));
+        for retain in [Sieve::retain, Sieve::retain_portable] {
+            let (mut nodes, mut tags) = (nodes.clone(), Vec::from_iter(0..nodes.len() as u32));
+            let kept = retain(&sieve, &mut nodes, &mut tags);
+            prop_assert_eq!(&Vec::from_iter(nodes.into_iter().zip(tags).take(kept)), &expected);
+        }
+    }
+
+    #[test]
+    fn splitting_a_list_agrees_with_a_search(sorted in sorted_list(), nodes in sorted_list(), pattern: u32) {
+        prop_assume!(!sorted.is_empty());
+        let chosen = Vec::from_iter((0..sorted.len().div_ceil(32)).map(|at| pattern.rotate_left(at as u32)));
+        let (mut row, mut rest) = (vec![0; chosen.len()], Vec::new());
+        for &node in &nodes {
+            match sorted.binary_search(&node) {
+                Ok(at) if chosen[at / 32] >> (at % 32) & 1 == 1 => row[at / 32] |= 1 << (at % 32),
+                _ => rest.push(node),
+            }
+        }
+        for split in [windows::split, windows::split_portable] {
+            let (mut found_row, mut found_rest) = (vec![0; chosen.len()], vec![0; nodes.len() + 16]);
+            let kept = split(&sorted, &chosen, &nodes, &mut found_row, &mut found_rest);
+            prop_assert_eq!((&found_row, &found_rest[..kept]), (&row, &rest[..]));
+        }
     }
 
     #[test]

@@ -48,7 +48,7 @@ pub fn merge(graph: &Graph, mut labels: Vec<u32>, context: &Context) -> Result<V
         state.screened.into(),
         Some(graph.nodes().into()),
     );
-    let worker_bytes = 2 * NodeSet::bytes_for(count) + 12 * u64::from(graph.max_degree());
+    let worker_bytes = 2 * NodeSet::bytes_for(count) + 16 * u64::from(graph.max_degree());
     let mut screeners = workers(worker_count(spare / 8, worker_bytes), || Screener::new(count));
     let mut loaded = 0..0;
     while state.screened < graph.nodes() {

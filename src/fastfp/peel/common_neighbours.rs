@@ -1,10 +1,10 @@
 //! The free common neighbours that join a peeled pair.
 
 use crate::fastfp::weights::hubs::Hubs;
-use crate::fastfp::weights::partners::Weigher;
-use crate::fastfp::weights::wedges::Among;
+use crate::fastfp::weights::scope::Among;
+use crate::fastfp::weights::weigher::Weigher;
 use crate::fastfp::{CommonNeighbours, Params};
-use crate::graph::{Lists, Node, NodeSet};
+use crate::graph::{Lists, Node, NodeSet, with_bit_instructions};
 
 const MOST_PROBES: usize = 256;
 
@@ -30,7 +30,9 @@ impl CommonNeighbourSearch<'_> {
         // The threshold graph is not at hand, so both ends' partners are found anew: all of the
         // first's, then the second's, among those alone if they are few.
         let (mut start, mut first_partners, mut second_partners) = (0, Vec::new(), Vec::new());
-        let free = Among::Set(self.free, self.hubs);
+        let free = Among { set: self.free, only: None };
+        ends.iter().for_each(|&end| weigher.prefetch_places(self.lists, end));
+        ends.iter().for_each(|&end| weigher.prefetch_lists((self.lists, self.hubs), end));
         while start < graph.nodes() {
             first_partners.clear();
             weigher.centre_on(self.lists, ends[0]);
@@ -40,7 +42,7 @@ impl CommonNeighbourSearch<'_> {
                 weigher.centre_on(self.lists, ends[1]);
                 // Probing every list for many nodes costs more than a second scan.
                 let few = first_partners.len() <= MOST_PROBES;
-                let among = if few { Among::Sorted(&first_partners) } else { free };
+                let among = Among { only: few.then_some(&first_partners), ..free };
                 while start < end.min(graph.nodes()) {
                     second_partners.clear();
                     start = self.partners(weigher, ends, among, start..end, &mut second_partners);
@@ -68,14 +70,17 @@ impl CommonNeighbourSearch<'_> {
         range: std::ops::Range<Node>,
         out: &mut Vec<Node>,
     ) -> Node {
-        let end =
-            weigher.scan(self.lists, among, range, |node| (node != ends[0]) & (node != ends[1]));
+        let source = (self.lists, self.hubs);
+        let end = weigher.scan(source, among, range, |node| (node != ends[0]) & (node != ends[1]));
         let threshold = self.params.threshold;
-        for slot in weigher.slots() {
-            if let Some(partner) = weigher.partner(slot)
-                && partner.heaviest() >= threshold
-                && (partner.lightest() >= threshold
-                    || weigher.weight(self.lists, self.hubs, slot) >= threshold)
+        for slot in 0..weigher.partners().len() {
+            let partner = weigher.partners()[slot];
+            if partner.lightest() >= threshold
+                || partner.heaviest() >= threshold
+                    && with_bit_instructions(
+                        #[inline(always)]
+                        || weigher.weight(source, slot),
+                    ) >= threshold
             {
                 out.push(partner.node);
             }

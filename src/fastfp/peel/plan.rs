@@ -8,14 +8,14 @@ use crate::context::worker_count;
 use crate::fastfp::neighbourhoods::Neighbourhoods;
 use crate::fastfp::threshold::listing::PARCEL_PAIRS;
 use crate::fastfp::threshold::pair::Pair;
-use crate::fastfp::weights::partners::Weigher;
+use crate::fastfp::weights::weigher::Weigher;
 use crate::graph::{Graph, NodeSet};
 use crate::memory::MIB;
 
 /// With room for fewer wedges, ordinary centres would be weighed in several ranges.
-const FEWEST_WEDGES: u64 = 1 << 15;
+const FEWEST_WEDGES: u64 = 1 << 14;
 /// With more, a worker's tables would no longer stay in the cache.
-const MOST_WEDGES: u64 = 1 << 20;
+const MOST_WEDGES: u64 = 1 << 19;
 /// A task, or a pair in a window with its speculation.
 const STEP_BYTES_EACH: u64 = 80;
 /// A vector of nodes may reserve twice what it holds.
@@ -76,7 +76,7 @@ impl Plan {
             hub_bytes: share.min(4 * MIB + 8 * u64::from(graph.nodes())),
             most_in_step: (spare / 64 / STEP_BYTES_EACH).clamp(2, 1 << 18) as usize,
             most_common_neighbours: (spare / 32 / COMMON_NEIGHBOUR_BYTES).min(1 << 20) as usize,
-            first_quota: (2 + spare / 4096).min(8) as usize,
+            first_quota: (2 + spare / 4096).min(4) as usize,
             lookahead_pairs: 0,
             loader_bytes: 0,
             list_bytes: 0,
@@ -99,7 +99,7 @@ fn bytes_by_node(graph: &Graph) -> u64 {
     12 * u64::from(graph.nodes()) + 4 * NodeSet::bytes_for(graph.nodes())
 }
 
-/// A worker fills one parcel while another waits in the channel, and keeps its best pairs.
+/// A worker fills one parcel, and holds up to twice as many pairs while it picks the best.
 fn worker_bytes(graph: &Graph, wedges: u64) -> u64 {
     3 * PARCEL_PAIRS as u64 * PAIR_BYTES
         + Weigher::BYTES_PER_NEIGHBOUR * u64::from(graph.max_degree())

@@ -15,7 +15,7 @@ use crate::fastfp::threshold::pair::Pair;
 use crate::fastfp::threshold::queue::PairQueue;
 use crate::fastfp::threshold::run::SpilledRun;
 use crate::fastfp::weights::hubs::Hubs;
-use crate::fastfp::weights::partners::Weigher;
+use crate::fastfp::weights::weigher::Weigher;
 use crate::fastfp::{CommonNeighbours, Params, Spill};
 use crate::graph::{Graph, Lists, Node, NodeSet, SharedNodeSet};
 
@@ -190,7 +190,7 @@ impl<'a> Peeler<'a> {
             self.round_end = usize::MAX;
         }
         tasks.reverse();
-        let work = self.weigh(&tasks)?;
+        let work = self.weigh(&tasks);
         let affordable =
             (tasks.len() as u64 + 1) * STEP_WORK * self.plan.workers as u64 / work.max(1);
         self.batch_nodes = (affordable as usize)
@@ -201,7 +201,7 @@ impl<'a> Peeler<'a> {
     }
 
     /// Returns the work that it took.
-    fn weigh(&mut self, tasks: &[Task]) -> Result<u64> {
+    fn weigh(&mut self, tasks: &[Task]) -> u64 {
         let communities = &self.state.communities;
         let weighing = Weighing {
             lists: &self.lists,
@@ -213,11 +213,11 @@ impl<'a> Peeler<'a> {
         };
         let totals = weighing.run(tasks, &mut self.weighers, &mut self.queue, |pair| {
             pair.matters(|node| communities.free.contains(node))
-        })?;
+        });
         self.context.count("nodes_weighed", tasks.len() as u64);
         self.context.count("pairs", totals.pairs);
         self.context.count("weight_sum", totals.weight_sum);
-        Ok(totals.work)
+        totals.work
     }
 
     /// Returns false if no pair comes before the frontier.
@@ -269,7 +269,7 @@ impl<'a> Peeler<'a> {
             pairs.sort_unstable();
             let centres = tasks.iter().map(|task| task.node);
             self.hubs.shortlist(&self.lists, &self.state.communities.weighed, None, centres);
-            self.context.account(WEIGHTS, || self.weigh(&tasks))?;
+            self.context.account(WEIGHTS, || self.weigh(&tasks));
         }
         pairs.shrink_to_fit();
         self.queue.put_back(pairs)?;

@@ -13,7 +13,7 @@ use crate::context::{Workers, for_each_task};
 use crate::fastfp::Params;
 use crate::fastfp::threshold::pair::Pair;
 use crate::fastfp::weights::hubs::Hubs;
-use crate::fastfp::weights::partners::Weigher;
+use crate::fastfp::weights::weigher::Weigher;
 
 use crate::graph::{Lists, Node, NodeSet, SharedNodeSet};
 

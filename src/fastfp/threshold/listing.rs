@@ -1,18 +1,12 @@
 //! Weighing nodes on all threads, and feeding their best pairs to the queue.
 
-use std::collections::BinaryHeap;
-
-use crossbeam::channel::{Receiver, Sender, bounded};
-use rayon::prelude::*;
-
 use super::pair::{Pair, Unfinished};
 use super::queue::PairQueue;
-use crate::context::{Workers, for_each_task};
-use crate::error::Result;
+use crate::context::{Workers, for_each_item, for_each_task};
 use crate::fastfp::weights::hubs::Hubs;
-use crate::fastfp::weights::partners::Weigher;
-use crate::fastfp::weights::wedges::Among;
-use crate::graph::{Lists, Node, NodeSet};
+use crate::fastfp::weights::scope::Among;
+use crate::fastfp::weights::weigher::Weigher;
+use crate::graph::{Lists, Node, NodeSet, with_bit_instructions};
 
 /// The pairs that a thread sorts and hands over at once.
 pub const PARCEL_PAIRS: usize = 1 << 14;
@@ -51,76 +45,62 @@ struct Worker<'a> {
     weigher: &'a mut Weigher,
     /// Each partner's pair at its heaviest, with its slot.
     bounds: Vec<(Pair, u32)>,
-    best: BinaryHeap<Pair>,
+    best: Vec<Pair>,
     parcel: Vec<Pair>,
-    parcels: Sender<Vec<Pair>>,
+    deliver: &'a (dyn Fn(Vec<Pair>) + Sync),
+    totals: Totals,
 }
 
 impl Weighing<'_> {
-    /// `wanted` says which of the queue's pairs are worth spilling.
+    /// `wanted` says which of the queue's pairs are worth spilling. A failed spill is
+    /// [raised](crate::Error::raise).
     pub fn run(
         &self,
         tasks: &[Task],
         weighers: &mut Workers<Weigher>,
         queue: &mut PairQueue,
-        wanted: impl Fn(Pair) -> bool + Copy + Send,
-    ) -> Result<Totals> {
-        let (sender, receiver) = bounded(weighers.len());
-        let fits_in_channel = tasks
-            .iter()
-            .try_fold(0, |sum, task| Some(sum + self.quota(task)?))
-            .is_some_and(|most| most < PARCEL_PAIRS);
-        let mut totals = if fits_in_channel {
-            self.produce(tasks, weighers, sender);
-            consume(receiver, queue, wanted)?
-        } else {
-            std::thread::scope(|scope| {
-                let writer = scope.spawn(move || consume(receiver, queue, wanted));
-                self.produce(tasks, weighers, sender);
-                writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })?
-        };
-        totals.work = weighers.iter_mut().map(|weigher| weigher.take_work()).sum();
-        Ok(totals)
+        wanted: impl Fn(Pair) -> bool + Copy + Sync,
+    ) -> Totals {
+        let queue = queue.share(weighers.len());
+        let deliver = |parcel| queue.push(parcel, wanted).unwrap_or_else(|error| error.raise());
+        let first_newcomer =
+            tasks.first().filter(|task| task.rounds == 0).map_or(Node::MAX, |task| task.node);
+        // Neighbouring nodes share lists, so a thread takes several in a row.
+        let stride = (tasks.len() / (64 * weighers.len())).clamp(1, 64);
+        let mut workers: Workers<Worker> =
+            weighers.iter_mut().map(|weigher| Worker::new(weigher, &deliver).into()).collect();
+        for_each_task(&mut workers, tasks.len().div_ceil(stride), |worker, at| {
+            let tasks = &tasks[at * stride..tasks.len().min((at + 1) * stride)];
+            tasks.iter().for_each(|task| self.lists.prefetch(task.node));
+            let coming = |at: usize| tasks.get(at).map(|task| task.node);
+            // A node's lists are fetched in two steps, during the two weighings before its own.
+            for at in 0..tasks.len() + 2 {
+                coming(at).inspect(|&node| worker.weigher.prefetch_places(self.lists, node));
+                coming(at.wrapping_sub(1))
+                    .inspect(|&node| worker.weigher.prefetch_lists((self.lists, self.hubs), node));
+                if let Some(task) = tasks.get(at.wrapping_sub(2)) {
+                    with_bit_instructions(
+                        #[inline(always)]
+                        || self.weigh(task, first_newcomer, worker),
+                    );
+                }
+            }
+        });
+        let mut threads = vec![(); workers.len()];
+        let unsent = workers.iter_mut().filter(|worker| !worker.parcel.is_empty());
+        for_each_item(&mut threads, unsent, |(), worker| worker.send());
+        workers.iter_mut().fold(Totals::default(), |sum, worker| Totals {
+            pairs: sum.pairs + worker.totals.pairs,
+            weight_sum: sum.weight_sum.saturating_add(worker.totals.weight_sum),
+            work: sum.work + worker.weigher.take_work(),
+        })
     }
 
     fn quota(&self, task: &Task) -> Option<usize> {
         self.first_quota.map(|first| (first << (2 * task.rounds.min(8))).min(PARCEL_PAIRS))
     }
 
-    fn produce(&self, tasks: &[Task], weighers: &mut Workers<Weigher>, parcels: Sender<Vec<Pair>>) {
-        let first_newcomer =
-            tasks.first().filter(|task| task.rounds == 0).map_or(Node::MAX, |task| task.node);
-        // Neighbouring nodes share lists, so a thread takes several in a row.
-        let stride = (tasks.len() / (64 * weighers.len())).clamp(1, 64);
-        weighers.iter_mut().for_each(|weigher| weigher.forget_set());
-        let mut workers: Workers<Worker> = weighers
-            .iter_mut()
-            .map(|weigher| {
-                Worker {
-                    weigher,
-                    bounds: Vec::new(),
-                    best: BinaryHeap::new(),
-                    parcel: Vec::new(),
-                    parcels: parcels.clone(),
-                }
-                .into()
-            })
-            .collect();
-        for_each_task(&mut workers, tasks.len().div_ceil(stride), |worker, at| {
-            let tasks = &tasks[at * stride..tasks.len().min((at + 1) * stride)];
-            tasks.iter().for_each(|task| self.lists.prefetch(task.node));
-            for (at, task) in tasks.iter().enumerate() {
-                tasks.get(at + 1).inspect(|next| worker.weigher.prefetch(self.lists, next.node));
-                self.weigh(task, first_newcomer, worker);
-            }
-        });
-        workers
-            .par_iter_mut()
-            .filter(|worker| !worker.parcel.is_empty())
-            .for_each(|worker| worker.send());
-    }
-
+    #[inline(always)]
     fn weigh(&self, task: &Task, first_newcomer: Node, worker: &mut Worker) {
         let (centre, quota) = (task.node, self.quota(task));
         // Looking only within the batch's range keeps the lookups in the cache.
@@ -129,76 +109,88 @@ impl Weighing<'_> {
             let waits = (node >= lowest) & self.newcomers.contains(node.clamp(lowest, centre));
             (node > centre) | ((node != centre) & !waits)
         };
+        let source = (self.lists, self.hubs);
         worker.weigher.centre_on(self.lists, centre);
+        // Pairs after this one are left for a later round.
+        let mut bar = Pair::LAST;
         let mut start = 0;
         // Covers tie, so those that are not yet listed come after the last pair's other end.
         let unlisted =
             |node| allowed(node) && Pair::new(task.after.weight(), centre, node) > task.after;
         if let Some(quota) = quota
             && let Some((covers, weight)) =
-                worker.weigher.first_covers(self.lists, self.hubs, self.among, quota, unlisted)
+                worker.weigher.first_covers(source, self.among, quota, unlisted)
             && (task.rounds == 0 || weight == task.after.weight())
         {
             let pairs = covers.iter().map(|&cover| Pair::new(weight, centre, cover));
             worker.best.extend(pairs.filter(|_| weight >= self.threshold));
-            start = Node::MAX;
+            (start, bar) = (Node::MAX, worker.best.last().copied().unwrap_or(bar));
         }
         while start < self.lists.graph().nodes() {
             start = worker.weigher.scan(
-                self.lists,
-                Among::Set(self.among, self.hubs),
+                source,
+                Among { set: self.among, only: None },
                 start..Node::MAX,
                 allowed,
             );
+            let partners = worker.weigher.partners().iter().zip(0..);
             worker.bounds.clear();
-            worker.bounds.extend(worker.weigher.slots().filter_map(|slot| {
-                let partner = worker
-                    .weigher
-                    .partner(slot)
-                    .filter(|partner| partner.heaviest() >= self.threshold)?;
-                Some((Pair::new(partner.heaviest(), centre, partner.node), slot as u32))
+            worker.bounds.extend(partners.map(|(partner, slot)| {
+                (Pair::new(partner.heaviest(), centre, partner.node), slot)
             }));
             // Taking the likeliest first sets a bar that spares most of the others an exact weight.
-            if let Some(quota) = quota.filter(|&quota| quota < worker.bounds.len()) {
-                worker.bounds.select_nth_unstable(quota);
+            let most_held = quota.map_or(usize::MAX, |quota| 2 * quota);
+            if most_held < worker.bounds.len() / 2 {
+                worker.bounds.select_nth_unstable(most_held);
             }
             for at in 0..worker.bounds.len() {
                 let (bound, slot) = worker.bounds[at];
-                let full = Some(worker.best.len()) == quota;
-                if full && worker.best.peek().is_some_and(|&worst| bound > worst) {
+                if bound > bar || bound.weight() < self.threshold {
                     continue;
                 }
-                let [u, v] = bound.ends();
-                let pair =
-                    Pair::new(worker.weigher.weight(self.lists, self.hubs, slot as usize), u, v);
-                if pair.weight() < self.threshold || pair <= task.after {
+                let pair = bound.with_weight(worker.weigher.weight(source, slot as usize));
+                if pair.weight() < self.threshold || pair <= task.after || pair > bar {
                     continue;
                 }
                 match quota {
                     None => worker.emit(pair),
-                    Some(_) if full => worker
-                        .best
-                        .peek_mut()
-                        .into_iter()
-                        .for_each(|mut worst| *worst = pair.min(*worst)),
-                    Some(_) => worker.best.push(pair),
+                    Some(quota) => {
+                        worker.best.push(pair);
+                        if worker.best.len() == most_held {
+                            bar = keep_first(&mut worker.best, quota);
+                        }
+                    }
                 }
             }
         }
-        if Some(worker.best.len()) == quota
-            && let Some(last) = worker.best.pop()
-        {
-            worker
-                .emit(last.marked(Unfinished { node: centre, rounds: (task.rounds + 1).min(100) }));
+        if let Some(quota) = quota.filter(|&quota| quota < worker.best.len()) {
+            bar = keep_first(&mut worker.best, quota);
         }
-        let mut best = std::mem::take(&mut worker.best);
-        best.drain().for_each(|pair| worker.emit(pair));
-        worker.best = best;
+        let unfinished = Unfinished { node: centre, rounds: (task.rounds + 1).min(100) };
+        while let Some(pair) = worker.best.pop() {
+            worker.emit(if pair == bar { pair.marked(unfinished) } else { pair });
+        }
     }
 }
 
-impl Worker<'_> {
+/// Keeps the first `count` pairs in the peel's order, and returns the last of those.
+fn keep_first(pairs: &mut Vec<Pair>, count: usize) -> Pair {
+    let last = *pairs.select_nth_unstable(count - 1).1;
+    pairs.truncate(count);
+    last
+}
+
+impl<'a> Worker<'a> {
+    fn new(weigher: &'a mut Weigher, deliver: &'a (dyn Fn(Vec<Pair>) + Sync)) -> Self {
+        weigher.forget_set();
+        let (bounds, best, parcel, totals) = Default::default();
+        Self { weigher, bounds, best, parcel, deliver, totals }
+    }
+
+    #[inline]
     fn emit(&mut self, pair: Pair) {
+        self.totals.pairs += 1;
+        self.totals.weight_sum = self.totals.weight_sum.saturating_add(pair.weight());
         self.parcel.push(pair);
         if self.parcel.len() == PARCEL_PAIRS {
             self.send();
@@ -207,23 +199,7 @@ impl Worker<'_> {
 
     fn send(&mut self) {
         self.parcel.sort_unstable();
-        // If the writer has gone, its error is reported when it is joined.
-        let _ = self.parcels.send(self.parcel.clone());
+        (self.deliver)(self.parcel.clone());
         self.parcel.clear();
     }
-}
-
-fn consume(
-    parcels: Receiver<Vec<Pair>>,
-    queue: &mut PairQueue,
-    wanted: impl Fn(Pair) -> bool + Copy,
-) -> Result<Totals> {
-    let mut totals = Totals::default();
-    for parcel in parcels {
-        totals.pairs += parcel.len() as u64;
-        totals.weight_sum =
-            parcel.iter().fold(totals.weight_sum, |sum, pair| sum.saturating_add(pair.weight()));
-        queue.push(parcel, wanted)?;
-    }
-    Ok(totals)
 }

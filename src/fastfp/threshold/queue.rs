@@ -4,11 +4,15 @@
 //! so one bucket may be larger than memory. Pairs that are no longer `wanted` are dropped whenever
 //! they are met; a pair that is not wanted must never be wanted again.
 
+use std::sync::{Mutex, MutexGuard};
+
 use super::pair::Pair;
 use super::run::{Run, RunWriter, SpilledRun};
 use crate::disk::{Merger, Scratch, SpillId};
 use crate::error::Result;
 
+/// A pair takes less than this share of the time to write that it takes to find.
+const THREADS_PER_WRITER: usize = 8;
 /// Keeps the open files far below the usual limits.
 const MOST_SPILLED_RUNS: u64 = 64;
 
@@ -50,12 +54,10 @@ impl<'a> PairQueue<'a> {
         self.kept.extend(spilled.iter().map(|run| run.spill));
     }
 
-    pub fn push(&mut self, sorted: Vec<Pair>, wanted: impl Fn(Pair) -> bool + Copy) -> Result<()> {
-        self.put_back(sorted)?;
-        if self.pairs_in_memory > self.most_pairs_in_memory {
-            self.spill(wanted)?;
-        }
-        Ok(())
+    /// Lets so many threads add to it at once.
+    pub fn share(&mut self, threads: usize) -> SharedQueue<'_, 'a> {
+        let writers = (0..threads.div_ceil(THREADS_PER_WRITER)).map(|_| Mutex::new(())).collect();
+        SharedQueue { queue: Mutex::new((self, 0)), writers }
     }
 
     /// Returns pairs that were popped but not used. They are next in line, so they are not spilled.
@@ -84,16 +86,30 @@ impl<'a> PairQueue<'a> {
 
     /// Writes out what is in memory, and returns the runs that then make up the queue.
     pub fn spill(&mut self, wanted: impl Fn(Pair) -> bool + Copy) -> Result<Vec<SpilledRun>> {
-        self.merge_to_file(|run| run.spilled().is_none(), wanted)?;
+        while let Some(merge) = self.take_surplus(0) {
+            self.add(merge.write(wanted)?)?;
+        }
+        Ok(self.runs.runs().filter_map(Run::spilled).collect())
+    }
+
+    /// Takes out the runs in memory if they have over `most_pairs`, or else some spilled ones if those
+    /// are too many.
+    fn take_surplus(&mut self, most_pairs: usize) -> Option<Merge<'a>> {
         let left = |run: SpilledRun| run.pairs - run.consumed;
-        let mut sizes: Vec<u64> = self.runs.runs().filter_map(Run::spilled).map(left).collect();
-        if sizes.len() > self.most_spilled_runs {
+        let sources = if self.pairs_in_memory > most_pairs {
+            self.pairs_in_memory = 0;
+            self.runs.split_off(|run| run.spilled().is_none())
+        } else {
+            let mut sizes: Vec<u64> = self.runs.runs().filter_map(Run::spilled).map(left).collect();
+            if sizes.len() <= self.most_spilled_runs {
+                return None;
+            }
             // Merging runs of like size rewrites each pair only a few times.
             sizes.sort_unstable();
             let most = sizes[1].max(2 * sizes[sizes.len() / 4]);
-            self.merge_to_file(|run| run.spilled().is_some_and(|run| left(run) <= most), wanted)?;
-        }
-        Ok(self.runs.runs().filter_map(Run::spilled).collect())
+            self.runs.split_off(|run| run.spilled().is_some_and(|run| left(run) <= most))
+        };
+        Some(Merge { scratch: self.scratch, sources, kept: self.kept.clone() })
     }
 
     fn add(&mut self, mut run: Run) -> Result<()> {
@@ -106,31 +122,66 @@ impl<'a> PairQueue<'a> {
 
     /// Lets go of a run that has been read to its end.
     fn release(&mut self, run: &Run) -> Result<()> {
-        match run.spilled() {
-            Some(run) if self.kept.contains(&run.spill) => {}
-            Some(run) => self.scratch.release_spill(run.spill)?,
-            None => self.pairs_in_memory -= run.held_pairs(),
+        if run.spilled().is_none() {
+            self.pairs_in_memory -= run.held_pairs();
         }
-        Ok(())
+        release_spill(self.scratch, &self.kept, run)
     }
+}
 
-    fn merge_to_file(
-        &mut self,
-        chosen: impl Fn(&Run) -> bool,
-        wanted: impl Fn(Pair) -> bool + Copy,
-    ) -> Result<()> {
-        let mut sources = self.runs.split_off(chosen);
-        if sources.first().is_none() {
-            return Ok(());
-        }
+fn release_spill(scratch: &Scratch, kept: &[SpillId], run: &Run) -> Result<()> {
+    let spill = run.spilled().map(|run| run.spill).filter(|spill| !kept.contains(spill));
+    spill.map_or(Ok(()), |spill| scratch.release_spill(spill))
+}
+
+/// Runs that were taken out of the queue to become one.
+struct Merge<'a> {
+    scratch: &'a Scratch,
+    sources: Merger<Pair, Run>,
+    kept: Vec<SpillId>,
+}
+
+impl Merge<'_> {
+    fn write(mut self, wanted: impl Fn(Pair) -> bool + Copy) -> Result<Run> {
         let mut writer = RunWriter::create(self.scratch)?;
-        while let Some(&pair) = sources.first() {
+        while let Some(&pair) = self.sources.first() {
             if wanted(pair) {
                 writer.push(pair)?;
             }
-            let finished = sources.advance(|head, run| run.step(head, wanted))?;
-            finished.map_or(Ok(()), |run| self.release(&run))?;
+            let finished = self.sources.advance(|head, run| run.step(head, wanted))?;
+            finished.map_or(Ok(()), |run| release_spill(self.scratch, &self.kept, &run))?;
         }
-        self.add(Run::open(self.scratch, writer.finish()?)?)
+        Run::open(self.scratch, writer.finish()?)
     }
+}
+
+/// The queue while threads add to it. Whichever finds it full writes it out, and the rest go on.
+pub struct SharedQueue<'q, 'a> {
+    /// With the number of merges begun.
+    queue: Mutex<(&'q mut PairQueue<'a>, usize)>,
+    /// A lock for each merge that may run at once. The memory is divided among those and the queue.
+    writers: Vec<Mutex<()>>,
+}
+
+impl SharedQueue<'_, '_> {
+    pub fn push(&self, sorted: Vec<Pair>, wanted: impl Fn(Pair) -> bool + Copy) -> Result<()> {
+        let mut guard = lock(&self.queue);
+        guard.0.put_back(sorted)?;
+        let most_pairs = guard.0.most_pairs_in_memory / (self.writers.len() + 1);
+        while let Some(merge) = guard.0.take_surplus(most_pairs) {
+            guard.1 += 1;
+            // Waiting with the queue in hand keeps the other threads from filling it further.
+            let turn = lock(&self.writers[guard.1 % self.writers.len()]);
+            drop(guard);
+            let run = merge.write(wanted)?;
+            drop(turn);
+            guard = lock(&self.queue);
+            guard.0.add(run)?;
+        }
+        Ok(())
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("nothing panics under this lock")
 }

@@ -4,9 +4,10 @@
 //! one with a cover, and those tie, so its best pairs are with its first covers, if it has enough.
 //! Finding them takes the start of each list instead of all of it.
 
+use super::centre::Centre;
 use super::hubs::Hubs;
+use super::scope::{MiddleReader, append_shared};
 use super::shortlists::Shortlist;
-use super::wedges::{Wedges, look_up};
 use crate::graph::{Buffer, Lists, Node, NodeSet};
 
 /// With a shorter list among its neighbours', a centre has few covers, and few ties.
@@ -54,20 +55,19 @@ impl Covers {
     /// The centre's first `count` covers that are in `set` and `allowed`, if it has so many.
     pub fn first(
         &mut self,
-        lists: &Lists,
-        hubs: &Hubs,
+        (lists, hubs): (&Lists, &Hubs),
         set: &NodeSet,
-        wedges: &mut Wedges,
+        Centre { node: centre, middles, .. }: &Centre,
+        MiddleReader { buffer, work, .. }: &mut MiddleReader,
         count: usize,
         allowed: impl Fn(Node) -> bool,
     ) -> Option<&[Node]> {
-        let Wedges { centre, around, buffer, work, .. } = wedges;
         let degree = |&node: &Node| lists.graph().degree(node);
-        if around.len() < 2 || around.iter().any(|node| degree(node) < SHORTEST_LIST) {
+        if middles.len() < 2 || middles.iter().any(|node| degree(node) < SHORTEST_LIST) {
             return None;
         }
         let shortlist = |node: &Node| hubs.shortlist_of(*node, degree(node), *centre, 0..Node::MAX);
-        let base = *around
+        let base = *middles
             .iter()
             .min_by_key(|node| shortlist(node).map_or(degree(node) as usize, Shortlist::len))?;
         let Self { head, candidates, survivors, found, .. } = self;
@@ -79,13 +79,12 @@ impl Covers {
                 candidates.clear();
                 candidates
                     .extend(chunk.iter().filter(|&&node| allowed(node) && set.contains(node)));
-                for &middle in around.iter().filter(|&&middle| middle != base) {
+                for &middle in middles.iter().filter(|&&middle| middle != base) {
                     if candidates.is_empty() {
                         break;
                     }
                     survivors.clear();
-                    lists.find(middle, candidates, buffer, survivors);
-                    look_up(survivors, candidates);
+                    append_shared(lists, middle, candidates, buffer, survivors);
                     std::mem::swap(candidates, survivors);
                     *work += CANDIDATES_AT_ONCE as u64;
                 }
@@ -124,17 +123,18 @@ mod tests {
         run_stage(0, |context| {
             let mut lists = graph.lists(context, 0)?;
             let hubs = Hubs::find(&mut lists, 0)?;
-            let (mut covers, mut wedges) = (Covers::default(), Wedges::default());
+            let (mut covers, mut at, mut reader) = <(Covers, Centre, MiddleReader)>::default();
             let mut set = NodeSet::empty(NODES);
             // The last centre's covers lie beyond what is remembered.
             for (first_member, centre) in [(15_000, 15_000), (10_000, 10_000), (10_000, 19_000)] {
                 (first_member..NODES).for_each(|node| set.insert(node));
                 covers.forget();
-                wedges.centre_on(&lists, centre);
-                wedges.work = 0;
-                let found = covers.first(&lists, &hubs, &set, &mut wedges, 3, |node| node > centre);
+                at.move_to(&lists, centre, &mut reader.buffer);
+                reader.work = 0;
+                let found =
+                    covers.first((&lists, &hubs), &set, &at, &mut reader, 3, |node| node > centre);
                 assert_eq!(found, Some(&[centre + 1, centre + 2, centre + 3][..]));
-                assert!(wedges.work < u64::from(centre - first_member) + 500);
+                assert!(reader.work < u64::from(centre - first_member) + 500);
             }
             Ok(())
         });

@@ -13,7 +13,7 @@ use crate::graph::{Buffer, Graph, Lists, Node, NodeSet};
 /// Lists are prefetched so many at a time, which lets the misses on the way to them overlap.
 pub const BURST: usize = 32;
 /// Shorter lists are read about as fast as they are looked up here.
-const LEAST_DEGREE: u32 = 64;
+const LEAST_DEGREE: u32 = 256;
 /// Their adjacency matrix takes 2 MiB.
 const MOST_IN_MATRIX: usize = 4096;
 /// With its rank and the bounds of its shortlist.
@@ -73,6 +73,21 @@ impl Hubs {
         Some(self.matrix[row * self.in_matrix.div_ceil(64) + column / 64] >> (column % 64) & 1 != 0)
     }
 
+    /// Appends the position in the sorted `nodes` of each neighbour of `node`.
+    pub fn find_among(
+        &self,
+        lists: &Lists,
+        node: Node,
+        nodes: &[Node],
+        buffer: &mut Buffer,
+        out: &mut Vec<u32>,
+    ) {
+        match *nodes {
+            [other] if let Some(edge) = self.adjacent(node, other) => out.extend(edge.then_some(0)),
+            _ => lists.find(node, nodes, buffer, out),
+        }
+    }
+
     /// Makes the shortlists that scans from `centres` will use often.
     pub fn shortlist(
         &mut self,
@@ -100,17 +115,19 @@ impl Hubs {
         self.shortlists.get(*self.ranks.get(&node)?, centre, range)
     }
 
-    /// Starts loading the shortlists of the first `nodes` into the processor's cache.
+    /// Starts loading the lists of `nodes` into the processor's cache, or their shortlists if they have
+    /// any. It reads their places, so prefetch those some steps before.
     #[inline]
-    pub fn prefetch_shortlists(&self, graph: &Graph, nodes: &[Node]) {
-        // With the hubs picked out first, no branch stands between their cache misses.
-        let (mut hubs, mut count) = ([0; BURST], 0);
-        for &node in nodes.iter().take(BURST) {
-            hubs[count] = node;
-            count += usize::from(graph.degree(node) >= self.shortlists.least_degree);
+    pub fn prefetch(&self, lists: &Lists, nodes: &[Node]) {
+        lists.prefetch_slots(nodes);
+        for &node in nodes {
+            let is_hub = lists.graph().degree(node) >= self.shortlists.least_degree;
+            if !(is_hub
+                && self.ranks.get(&node).is_some_and(|&rank| self.shortlists.prefetch(rank)))
+            {
+                lists.prefetch(node);
+            }
         }
-        let ranks = hubs[..count].iter().filter_map(|hub| self.ranks.get(hub));
-        ranks.for_each(|&rank| self.shortlists.prefetch(rank));
     }
 }
 

@@ -1,8 +1,9 @@
-//! Counting the edges among some of a centre's neighbours, with bitsets over their positions.
+//! Counting e for a centre that has no `matrix`, with sparse bitsets over its middles' positions.
 
 use std::ops::Range;
 
-use crate::graph::{Buffer, Lists, Node};
+use super::hubs::Hubs;
+use crate::graph::{Buffer, Lists, Node, with_bit_instructions};
 
 /// A non-zero word of a bitset.
 #[derive(Clone, Copy)]
@@ -25,6 +26,9 @@ pub struct InnerEdges {
 }
 
 impl InnerEdges {
+    /// A word, and a row's place.
+    pub const BYTES_PER_WORD: u64 = 24;
+
     pub fn new(most_words: usize) -> Self {
         Self { most_words, ..Self::default() }
     }
@@ -35,42 +39,36 @@ impl InnerEdges {
         self.words.clear();
     }
 
-    /// The edges among the neighbours at `positions` of `around`.
+    /// The edges among the neighbours at `positions` of `middles`.
     pub fn count(
         &mut self,
-        lists: &Lists,
+        (lists, hubs): (&Lists, &Hubs),
         buffer: &mut Buffer,
-        around: &[Node],
+        middles: &[Node],
         positions: &[u32],
     ) -> u64 {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("popcnt") {
-            #[target_feature(enable = "popcnt")]
-            fn with_popcnt(count: impl FnOnce() -> u64) -> u64 {
-                count()
-            }
-            // SAFETY: the processor has the instruction.
-            return unsafe {
-                with_popcnt(
-                    #[inline(always)]
-                    || self.count_on_any_processor(lists, buffer, around, positions),
-                )
-            };
+        if let &[x, y] = positions
+            && let Some(edge) = hubs.adjacent(middles[x as usize], middles[y as usize])
+        {
+            return edge.into();
         }
-        self.count_on_any_processor(lists, buffer, around, positions)
+        with_bit_instructions(
+            #[inline(always)]
+            || self.count_by_rows(lists, buffer, middles, positions),
+        )
     }
 
     #[inline(always)]
-    fn count_on_any_processor(
+    fn count_by_rows(
         &mut self,
         lists: &Lists,
         buffer: &mut Buffer,
-        around: &[Node],
+        middles: &[Node],
         positions: &[u32],
     ) -> u64 {
         if self.rows.is_empty() {
-            self.rows.resize(around.len().min(self.most_words), UNKNOWN);
-            self.chosen.resize(self.chosen.len().max(around.len().div_ceil(64)), 0);
+            self.rows.resize(middles.len().min(self.most_words), UNKNOWN);
+            self.chosen.resize(self.chosen.len().max(middles.len().div_ceil(64)), 0);
         }
         let mut last = 0;
         for &position in positions {
@@ -82,7 +80,7 @@ impl InnerEdges {
             let known = self.rows.get(position as usize).filter(|&row| *row != UNKNOWN).cloned();
             let row = known
                 .clone()
-                .unwrap_or_else(|| self.append_row(lists, buffer, around, position as usize));
+                .unwrap_or_else(|| self.append_row(lists, buffer, middles, position as usize));
             for word in &self.words[row.start as usize..row.end as usize] {
                 edges += u64::from((word.bits & self.chosen[word.at as usize]).count_ones());
             }
@@ -102,12 +100,12 @@ impl InnerEdges {
         &mut self,
         lists: &Lists,
         buffer: &mut Buffer,
-        around: &[Node],
+        middles: &[Node],
         position: usize,
     ) -> Range<u32> {
         let start = self.words.len();
         self.found.clear();
-        lists.find(around[position], &around[position + 1..], buffer, &mut self.found);
+        lists.find(middles[position], &middles[position + 1..], buffer, &mut self.found);
         let later = |found: u32| found + position as u32 + 1;
         self.words.extend(self.found.chunk_by(|&a, &b| later(a) / 64 == later(b) / 64).map(
             |same_word| Word {

@@ -10,19 +10,24 @@
 //!
 //! | step | file |
 //! |---|---|
-//! | list a centre's wedges | `wedges` |
-//! | drop the ends that only one wedge reaches | `counting_filter` |
-//! | group the rest, which gives k | `partners` |
-//! | count e | `inner_edges` |
-//! | spare the reading of the longest lists | `hubs`, `shortlists`, `covers` |
+//! | a centre's partners and their weights | `weigher`, `centre`, `partner` |
+//! | k: group its wedges by their ends | `wedges`, `ends`, `dense` |
+//! | e: from a matrix of bits that the same wedges fill | `matrix` |
+//! | e for a hub, whose matrix would be too large | `inner_edges` |
+//! | reading little of the longest lists | `scope`, `hubs`, `shortlists`, `covers` |
 
-mod counting_filter;
+mod centre;
 mod covers;
+mod dense;
+mod ends;
 pub mod hubs;
 mod inner_edges;
-pub mod partners;
+mod matrix;
+mod partner;
+pub mod scope;
 mod shortlists;
-pub mod wedges;
+mod wedges;
+pub mod weigher;
 
 /// The least weight that is computed: below it, every edge and every wedge would make a pair.
 pub const LOWEST_THRESHOLD: u64 = 3;

@@ -6,8 +6,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
+use crate::context::{for_each_item, workers};
 use crate::graph::{Buffer, Lists, Node, NodeSet, within};
 use crate::memory;
 
@@ -42,7 +41,7 @@ pub struct Shortlists {
 
 impl Shortlists {
     /// What a hub takes beside its neighbours, while it is filtered.
-    pub const BYTES_EACH: u64 = 48;
+    pub const BYTES_EACH: u64 = 88;
 
     pub fn new(most_nodes: u32) -> Self {
         let nodes = memory::zeroed(most_nodes as usize);
@@ -65,7 +64,7 @@ impl Shortlists {
         let least_degree = least_uses * 2 * graph.edges() / arcs.max(1);
         let hubs = &hubs[..hubs.partition_point(|&hub| degree(hub) as u64 >= least_degree)];
         self.bounds.clear();
-        let mut used = 0;
+        let (mut used, mut filters) = (0, workers(rayon::current_num_threads(), Filter::default));
         // Each wave gives its hubs room for all their neighbours, and then closes the gaps.
         loop {
             let (wave, mut rest) = (&hubs[self.bounds.len()..], &mut self.nodes[used..]);
@@ -74,17 +73,17 @@ impl Shortlists {
             if rooms.is_empty() {
                 break;
             }
-            let lengths: Vec<_> = (rooms.into_par_iter().zip(wave))
-                .map_init(Filter::default, |filter, (room, &hub)| {
-                    lists.is_loaded(hub).then(|| {
-                        let old = filter.run(lists, hub, (among, 0..Node::MAX), room);
-                        let new = stretch.clone().map_or(0, |stretch| {
-                            filter.run(lists, hub, stretch, &mut room[old as usize..])
-                        });
-                        [old, new]
-                    })
-                })
-                .collect();
+            let mut lengths = vec![None; rooms.len()];
+            let tasks = rooms.into_iter().zip(wave).zip(&mut lengths);
+            for_each_item(&mut filters, tasks, |filter, ((room, &hub), lengths)| {
+                *lengths = lists.is_loaded(hub).then(|| {
+                    let old = filter.run(lists, hub, (among, 0..Node::MAX), room);
+                    let new = stretch.clone().map_or(0, |stretch| {
+                        filter.run(lists, hub, stretch, &mut room[old as usize..])
+                    });
+                    [old, new]
+                });
+            });
             let mut room = used;
             for (lengths, &hub) in lengths.into_iter().zip(wave) {
                 self.bounds.push(lengths.map(|[old, new]| {
@@ -111,13 +110,16 @@ impl Shortlists {
         ]))
     }
 
-    /// Starts loading a hub's shortlist into the processor's cache, if it has one.
+    /// Starts loading a hub's shortlist into the processor's cache, or returns false if it has none.
     #[inline]
-    pub fn prefetch(&self, rank: u32) {
-        if let Some(&Some([start, middle, _])) = self.bounds.get(rank as usize) {
-            memory::prefetch(&self.nodes, start as usize);
-            memory::prefetch(&self.nodes, middle as usize);
+    pub fn prefetch(&self, rank: u32) -> bool {
+        const LINE: usize = 16;
+        let Some(&Some([start, _, end])) = self.bounds.get(rank as usize) else { return false };
+        for line in 0..8 {
+            memory::prefetch(&self.nodes, start as usize + LINE * line);
+            memory::prefetch(&self.nodes, (end as usize).wrapping_sub(LINE * line + 1));
         }
+        true
     }
 }
 

@@ -1,0 +1,68 @@
+//! Looking up many nodes in a bitset at once, and counting bits at the processor's own speed.
+
+use super::Node;
+
+/// Runs `work` with the best instructions that the processor has for words of bits. Only what is
+/// inlined gains, so mark the closure and what it calls `#[inline(always)]`.
+#[inline(always)]
+pub fn with_bit_instructions<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if super::avx512::available() {
+        // SAFETY: the processor has the features that the function enables.
+        return unsafe { super::avx512::enable(work) };
+    } else if super::avx2::available() {
+        // SAFETY: as above.
+        return unsafe { super::avx2::enable(work) };
+    }
+    work()
+}
+
+/// Appends the nodes whose bit is set in `words`.
+#[inline]
+pub fn select(words: &[u32], nodes: &[Node], out: &mut Vec<Node>) {
+    #[cfg(target_arch = "x86_64")]
+    if super::avx512::available() {
+        // SAFETY: the processor has the features that the function enables.
+        return unsafe { super::avx512_lookup::select(words, nodes, out) };
+    }
+    select_portable(words, nodes, out);
+}
+
+#[inline]
+pub(super) fn select_portable(words: &[u32], nodes: &[Node], out: &mut Vec<Node>) {
+    // Writing every node and keeping only members avoids a branch that cannot be predicted.
+    out.reserve(nodes.len());
+    let mut kept = 0;
+    let room = &mut out.spare_capacity_mut()[..nodes.len()];
+    for &node in nodes {
+        room[kept].write(node);
+        kept += bit(words, node) as usize;
+    }
+    // SAFETY: each of the first `kept` spare items was written above.
+    unsafe { out.set_len(out.len() + kept) };
+}
+
+/// Sets bit i of `passed` to the bit that `words` has for `nodes[i]`.
+#[inline]
+pub fn test_all(words: &[u32], nodes: &[Node], passed: &mut [u16]) {
+    let passed = &mut passed[..nodes.len().div_ceil(16)];
+    #[cfg(target_arch = "x86_64")]
+    if super::avx512::available() {
+        // SAFETY: the processor has the features that the function enables.
+        return unsafe { super::avx512_lookup::test_all(words, nodes, passed) };
+    }
+    test_all_portable(words, nodes, passed);
+}
+
+#[inline]
+pub(super) fn test_all_portable(words: &[u32], nodes: &[Node], passed: &mut [u16]) {
+    let test = |some: &[Node]| some.iter().rfold(0, |bits, &node| 2 * bits + bit(words, node));
+    let (whole, rest) = nodes.as_chunks::<16>();
+    passed.iter_mut().zip(whole).for_each(|(passed, some)| *passed = test(some) as u16);
+    passed[whole.len()..].fill(test(rest) as u16);
+}
+
+#[inline(always)]
+pub(super) fn bit(words: &[u32], node: Node) -> u32 {
+    words[node as usize / 32] >> (node % 32) & 1
+}
