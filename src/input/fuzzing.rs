@@ -1,11 +1,14 @@
 //! The entry point of the targets in `fuzz/`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 pub use super::Format;
 
 use super::collect::collect;
-use super::{Comments, Delimiter, Dialect, Options, open_text, preview, whole_number};
+use super::{
+    Comments, Delimiter, Dialect, Options, open_text, preview, silence_caught_panics, whole_number,
+};
 use crate::error::{ErrorKind, Result};
 use crate::memory::MIB;
 
@@ -62,6 +65,9 @@ pub fn read_table(bytes: &[u8]) {
 }
 
 fn with_file(bytes: &[u8], read: impl FnOnce(&Path)) {
+    // The fuzzer's hook would abort on the panics that reading Parquet turns into errors.
+    static HOOK: Once = Once::new();
+    HOOK.call_once(silence_caught_panics);
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     read(file.path());

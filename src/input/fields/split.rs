@@ -234,8 +234,7 @@ impl<'a> Iterator for Fields<'a> {
         {
             return Some(field);
         }
-        let is_networkx_data = self.count == 3 && matches!(rest, [b'{', b'\'' | b'"', ..])
-            || self.count == 2 && spaces && rest.starts_with(b"{'");
+        let is_networkx_data = self.count == 3 && matches!(rest, [b'{', b'\'' | b'"', ..]);
         let end = if is_networkx_data {
             line_end()
         } else if spaces && let Some(len) = tuple_len(rest) {

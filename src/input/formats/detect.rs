@@ -3,8 +3,11 @@
 use super::head::{lines, words};
 use super::{dimacs, konect, matrix_market, metis_guess, pajek};
 use crate::error::{Error, Result};
+use crate::input::bytes::encoding::decode;
 use crate::input::bytes::{tar, zip};
+use crate::input::id::plain_number;
 use crate::input::text::{CHUNK_BYTES, Text, is_parquet};
+use crate::input::weight::is_attributes;
 use crate::input::{Format, Options};
 
 pub fn format(text: &mut Text, options: &Options, lists_nodes: bool) -> Result<Format> {
@@ -72,6 +75,13 @@ fn is_dot(head: &[u8]) -> bool {
         && !first.windows(2).any(|pair| pair == b"{'");
     ["graph", "digraph", "strict"].iter().any(|word| keyword.eq_ignore_ascii_case(word.as_bytes()))
         && (opens || second.starts_with(b"{"))
+}
+
+/// Whether a node and its degree stand above a neighbour and its `{...}`.
+fn is_multiline(head: &[u8]) -> bool {
+    let mut seconds = lines(head).map(|line| words(line).nth(1).unwrap_or_default());
+    seconds.find(|&degree| degree != b"0").is_some_and(|degree| plain_number(degree).is_some())
+        && seconds.next().is_some_and(|second| is_attributes(&decode(second)))
 }
 
 /// Whether lines such as `# A` each stand above a node's neighbours, which come one a line.
@@ -145,6 +155,8 @@ fn other_text(head: &[u8], first: &[u8], name: &str) -> Option<&'static str> {
         Some("JSON")
     } else if is_dot(head) {
         Some("Graphviz DOT")
+    } else if is_multiline(head) {
+        Some("NetworkX's multiline adjacency list")
     } else if is_lgl(head, name) {
         Some("LGL")
     } else if let Some((_, name)) = BY_FIRST_WORDS.iter().find(|(words, _)| starts(words)) {

@@ -54,7 +54,9 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
             let plan = Plan { reading: &choice.reading, sample: &sample, setting, first_line };
             let refuse = |cause| (sample.rows[choice.reading.top.titles].line, cause);
             let row_format = plan.row_format(choice.doubt, &mut opened).map_err(refuse)?;
-            Ok((row_format, plan.data().first().map_or(sample.len, |row| row.start)))
+            // The parser takes over below the header, and so sees any comments there.
+            let last_of_top = choice.reading.top.rows().checked_sub(1);
+            Ok((row_format, last_of_top.map_or(sample.rows[0].start, |at| sample.rows[at].end)))
         });
         let (row_format, skipped) =
             planned.map_err(|(line, cause)| text.error(first_line + line, cause))?;

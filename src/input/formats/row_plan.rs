@@ -22,7 +22,7 @@ pub struct Plan<'a> {
 }
 
 impl Plan<'_> {
-    pub fn data(&self) -> &[Row<'_>] {
+    fn data(&self) -> &[Row<'_>] {
         &self.sample.rows[self.reading.top.rows()..]
     }
 

@@ -55,8 +55,7 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
     let [from, to] = ends.map(|end| &columns.values[end]);
     let warn = |cause: &str| Ok(Some(warning(&columns.names, ends, cause)));
     if [from, to].iter().any(|end| end.share(|cell| Kind::of(cell) == Kind::Attributes) > 0.2) {
-        return Err("NetworkX's {...} stands where an id should, as in its multiline adjacency \
-             lists; write an edge list, or pass --columns to name the ends"
+        return Err("NetworkX's {...} stands where an id should; pass --columns to name the ends"
             .to_owned());
     }
     if from.kind == to.kind || from.shared_with(to) > 0 {

@@ -51,7 +51,10 @@ impl Columns<'_> {
     pub fn pairs(&self, options: &Options, also: Option<[usize; 2]>) -> Vec<([usize; 2], f32)> {
         let width = self.values.len();
         let mut named = names::pairs(&self.names);
-        named.retain(|pair| pair.ends.iter().all(|&end| end < width));
+        // From and to may be a span of time.
+        named.retain(|pair| {
+            pair.ends.iter().all(|&end| end < width && self.values[end].kind != Kind::Time)
+        });
         let levels = self.index_levels();
         let weights =
             options.named_weights().and_then(|name| names::choose(&self.names, width, name).ok());
@@ -81,7 +84,13 @@ impl Columns<'_> {
             let [from, to] = unordered(ends);
             let passes_only_weak = (0..to.min(self.own)).all(|at| at == from || is_weak[at]);
             let may_lead = passes_only_weak || by_name > 0.0;
-            let evidence = Evidence::of(&self.values[from], &self.values[to], may_lead);
+            let mut evidence = Evidence::of(&self.values[from], &self.values[to], may_lead);
+            if by_name >= names::LIKELY
+                && ends.iter().any(|&end| self.values[end].kind == Kind::Missing)
+            {
+                // Ends that are named and empty are a fault to report, and no reason to take others.
+                evidence.points = -UNFIT;
+            }
             // The two sides of a bipartite list are unlike, so only names or position can show them.
             let by_position = match evidence.are_alike {
                 _ if first_fit == Some([from, to]) => POSITION,

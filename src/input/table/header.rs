@@ -13,6 +13,7 @@ use crate::input::id::is_number;
 const MOST_TITLES: usize = 20;
 /// With fewer points for or against, a first row may as well be a header as an edge.
 const CLEAR: f32 = 2.0;
+const CERTAIN: f32 = 8.0;
 
 /// What stands above a table's data: titles, then perhaps a header.
 #[derive(Clone, Default)]
@@ -94,7 +95,13 @@ pub fn find(
     }
     let starts_with_id = |row: &Row| is_number(row.cell(0));
     Ok(if points >= CLEAR {
-        headed(titles)
+        // A spreadsheet may have a row with gaps that groups the columns, and their names below it.
+        let has_gaps = rows[titles].filled() < rows[titles].cells.len();
+        let below =
+            rows[titles + 1..].split_first().filter(|(_, body)| has_gaps && !body.is_empty());
+        headed(
+            titles + usize::from(below.is_some_and(|(row, body)| evidence(row, body) >= CERTAIN)),
+        )
     } else if numbers_follow && titles == wordy && !rows[..titles].iter().any(starts_with_id) {
         Top { titles, names, ..Top::default() }
     } else {
@@ -145,7 +152,7 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
         && !first.cell(2).is_empty()
         && columns[0].kind != Kind::Missing;
     if first.above_rule || has_index {
-        return 8.0;
+        return CERTAIN;
     }
     if is_numbered {
         // These are the names that pandas gives, and also a likely first edge.
@@ -154,11 +161,11 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
     }
     let recurs = |cell: &str| columns.iter().any(|values| values.distinct.contains(cell));
     if first.cells.iter().take(2).any(|cell| is_number(cell) || recurs(cell)) {
-        return -8.0;
+        return -CERTAIN;
     }
     let is_typed = |values: &Values| !matches!(values.kind, Kind::Text | Kind::Missing);
     if heads().any(|(head, values)| is_typed(values) && is_word(head)) {
-        return 8.0;
+        return CERTAIN;
     }
     if columns.iter().any(is_typed) || first.cells.iter().any(|cell| is_number(cell)) {
         return -4.0;

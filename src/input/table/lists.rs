@@ -30,15 +30,18 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
     let may_be_lists =
         if widths.len() > 1 { widest > 2 } else { widest > 4 && mostly(rows, is_uniform) };
     // Words between spaces may be prose or long names, unless they turn up as nodes too.
-    let as_prose = || {
-        let others = Values::new(rows.iter().flat_map(|row| &row.cells[1..]).map(|cell| &**cell));
-        let are_nodes = 5 * nodes.shared_with(&others) > rows.len()
-            || nodes.likeness(&others) > 0.9 && rows.len() >= 100;
-        if delimiter == Spaces && nodes.kind == Kind::Text && !are_nodes && hint.is_none() {
-            10.0
-        } else {
-            0.0
-        }
+    let as_prose = |first: usize| {
+        let others = Values::new(
+            rows.iter().flat_map(|row| row.cells.iter().skip(first)).map(|cell| &**cell),
+        );
+        let are_nodes = match nodes.kind {
+            Kind::Text => {
+                5 * nodes.shared_with(&others) > rows.len()
+                    || nodes.likeness(&others) > 0.9 && rows.len() >= 100
+            }
+            kind => kind == others.kind,
+        };
+        if delimiter == Spaces && !are_nodes && hint.is_none() { 10.0 } else { 0.0 }
     };
 
     let mut readings = Vec::new();
@@ -49,7 +52,7 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
     if (once_each && may_be_lists || hint == Some(Format::Adjlist))
         && delimiter != Delimiter::Arrows
     {
-        add(1, None, by_widths + hinted(Format::Adjlist) - as_prose());
+        add(1, None, by_widths + hinted(Format::Adjlist) - as_prose(1));
         let tells_degree = |row: &Row| row.cell(1).parse() == Ok(row.filled().wrapping_sub(2));
         if widths.len() > 1 && rows.iter().all(tells_degree) {
             add(2, None, by_widths + 4.0);
@@ -64,7 +67,7 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
             && relations.distinct.len().pow(2) <= 2 * rows.len()
     };
     if hint == Some(Format::Sif) || widths.len() > 1 && !widths.contains(&2) && has_relations() {
-        add(2, None, by_widths.max(-1.0) + hinted(Format::Sif) - as_prose());
+        add(2, None, by_widths.max(-1.0) + hinted(Format::Sif) - as_prose(2));
     }
     if (once_each || hint == Some(Format::Adjlist)) && widest == 2 {
         for inner in [Comma, Semicolon, Bar, Spaces] {

@@ -88,6 +88,9 @@ pub fn words(name: &str) -> Vec<String> {
     words
 }
 
+/// The points for a pair of names that are likely to be ends, and more than position and values give.
+pub const LIKELY: f32 = 8.0;
+
 /// Two columns whose names go together.
 #[derive(Clone, Copy)]
 pub struct NamedPair {
@@ -162,7 +165,7 @@ pub fn pairs(names: &[impl AsRef<str>]) -> Vec<NamedPair> {
         let points = match from.rank() {
             Some(0) if is_mark => 1.0,
             Some(_) if is_sure => 14.0,
-            Some(_) => 8.0,
+            Some(_) => LIKELY,
             None if is_mark => 3.5,
             None => 6.0,
         };

@@ -197,7 +197,7 @@ fn headers(top: &Top, data: &[Row], width: usize, earlier: Option<&RowFormat>) -
     if top.names.len() + 1 == width && width >= 3 && first.is_unique() {
         // R leaves its column of row names out of the header, and quotes them by default.
         let quoted = data.iter().all(|row| row.starts_with_quote && is_number(row.cell(0)));
-        let points = 6.0 * f32::from(quoted) + 3.5 * f32::from(first.counts_rows()) - 2.5;
+        let points = 20.0 * f32::from(quoted) + 3.5 * f32::from(first.counts_rows()) - 2.5;
         let names = [String::new()].into_iter().chain(top.names.iter().cloned()).collect();
         headers.push((Top { names, ..top.clone() }, points));
     }

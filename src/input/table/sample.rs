@@ -15,6 +15,8 @@ pub struct Row<'a> {
     /// Where it starts, in bytes and in lines from the start of the sample.
     pub start: usize,
     pub line: u64,
+    /// Where the next line starts.
+    pub end: usize,
     pub cells: Vec<Cow<'a, str>>,
     pub starts_with_quote: bool,
     pub after_blank: bool,
@@ -71,8 +73,9 @@ impl<'a> Sample<'a> {
             let mut fields = Fields::new(&text[start..], dialect.delimiter);
             let cells = fields.by_ref().take(MOST_CELLS / 4).map(Field::text).collect();
             fields.by_ref().for_each(drop);
+            let (end, above_rule) = (start + fields.len, false);
             let starts_with_quote = text[start..].starts_with(b"\"");
-            (Row { start, line, cells, starts_with_quote, after_blank, above_rule: false }, fields)
+            (Row { start, line, end, cells, starts_with_quote, after_blank, above_rule }, fields)
         };
         while sample.len < text.len() && sample.rows.len() < MOST_ROWS && cells_left > 0 {
             let (start, rest) = (sample.len, &text[sample.len..]);

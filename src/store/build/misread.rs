@@ -31,7 +31,7 @@ impl LargestDegrees {
             // An edge between two of them is counted twice, which matters only in a small graph.
             let at_least = ends.saturating_sub(hubs * (hubs - 1) / 2);
             let stand_out = ends >= edges && self.0[count - 1] / 2 >= self.0[count];
-            nodes >= 4 * hubs && (20 * at_least >= 19 * edges || stand_out)
+            nodes >= 6 * hubs && (20 * at_least >= 19 * edges || stand_out)
         })
     }
 }
