@@ -50,6 +50,7 @@ pub use options::{Format, Options};
 pub use other_table::{OtherTable, ParquetRows, open_table};
 pub use preview::{Preview, preview};
 pub use reader::{Input, Position};
+pub use table::frame::{ChosenColumns, choose_columns};
 pub use text::{CHUNK_BYTES, Text, open_text};
 
 /// The most nodes that a graph can have, as they are numbered in 32 bits.

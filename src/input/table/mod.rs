@@ -9,11 +9,14 @@
 //! | `ends`, `lists` | which columns hold an edge's ends, for Parquet too |
 //! | `nodes`, `weights` | which column holds the ids of `--nodes`, or the weights |
 //!
+//! `frame` makes the same choice for a table that needs no splitting.
+//!
 //! Evidence is counted in points, which add up. A point is roughly a doubling of the odds.
 
 pub mod choice;
 pub mod doubts;
 pub mod ends;
+pub mod frame;
 pub mod header;
 pub mod lists;
 pub mod names;

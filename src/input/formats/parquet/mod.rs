@@ -17,13 +17,11 @@ use crate::input::batch::{Batch, Batches};
 use crate::input::bytes::part::Part;
 use crate::input::formats::opened::{Body, Opened, Request};
 use crate::input::notes::Oddity;
-use crate::input::table::choice::{self, Scored};
 use crate::input::table::ends::Columns;
 use crate::input::table::names::{self, title};
-use crate::input::table::readings::columns_flag;
 use crate::input::table::sample::MOST_ROWS;
 use crate::input::table::values::Values;
-use crate::input::table::{doubts, nodes, weights};
+use crate::input::table::{doubts, frame, nodes, weights};
 
 /// What the columns that are read stand for.
 #[derive(Clone, Copy, PartialEq)]
@@ -154,16 +152,7 @@ fn choose_ends(
         Some(&(_, ends)) => vec![(ends, 0.0)],
         None => columns.pairs(request.options, None),
     };
-    let scored = pairs.into_iter().map(|(ends, points)| {
-        let [from, to] = ends.map(|end| columns.values[end].cells.iter().copied());
-        let flags = format!("--columns {}", columns_flag(&columns.names, ends));
-        Scored::new(ends, points, flags, from.zip(to).map(<[&str; 2]>::from))
-    });
-    let scored: Vec<_> = scored.collect();
-    if scored.is_empty() {
-        return Err("it has no two columns of ids".to_owned());
-    }
-    let choice = choice::choose(scored, columns.values[0].cells.len())?;
+    let choice = frame::best_pair(columns, pairs)?;
     if !opened.note_ends(columns, choice.reading, choice.doubt) {
         opened.findings.warnings.extend(doubts::of_kinds(columns, choice.reading)?);
     }
