@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::pipeline::{Form, KEYS, Key, Settings, Word, group};
 
 /// The flags of some [groups](group) of settings, as they were given.
-pub struct Flags<const GROUPS: u16>(Vec<(&'static Key, OsString)>);
+pub struct Flags<const GROUPS: u16>(Vec<(&'static Key, Vec<OsString>)>);
 
 impl<const GROUPS: u16> Flags<GROUPS> {
     fn keys() -> impl Iterator<Item = &'static Key> {
@@ -24,9 +24,8 @@ impl<const GROUPS: u16> Flags<GROUPS> {
 
     /// These flags over a job file, if one is among the inputs. Other inputs replace the file's.
     pub fn job_settings(&self, inputs: &[PathBuf]) -> Result<Settings> {
-        let is_job_file =
-            |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
-        let (job_files, graphs): (Vec<_>, Vec<_>) = inputs.iter().cloned().partition(is_job_file);
+        let (job_files, graphs): (Vec<_>, Vec<_>) =
+            inputs.iter().cloned().partition(|path| is_job_file(path));
         let mut settings = match &job_files[..] {
             [] => Settings::default(),
             [job_file] => Settings::from_file(job_file)?,
@@ -38,12 +37,33 @@ impl<const GROUPS: u16> Flags<GROUPS> {
         self.over(settings)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(key, _)| key.name == name)
+    }
+
     fn over(&self, mut settings: Settings) -> Result<Settings> {
         for (key, value) in &self.0 {
             key.apply(&mut settings, value, Path::new("")).map_err(Error::input)?;
         }
         Ok(settings)
     }
+}
+
+fn is_job_file(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml")) && !path.is_dir()
+}
+
+/// The folder of a job that is named by its folder or by its job file.
+pub fn job_folder(job: &Path) -> Result<PathBuf> {
+    if !is_job_file(job) {
+        return Ok(job.to_owned());
+    }
+    let folder = Settings::from_file(job)?.folder();
+    if !folder.exists() {
+        let (job, folder) = (job.display(), folder.display());
+        return Err(Error::input(format!("{job} has not been run yet: there is no {folder}")));
+    }
+    Ok(folder)
 }
 
 fn arguments(key: &Key) -> Vec<Arg> {
@@ -56,7 +76,8 @@ fn arguments(key: &Key) -> Vec<Arg> {
     };
     let flag = Arg::new(key.name).long(key.name).help(key.help).help_heading(heading);
     // A later flag overrides an earlier one, except that lists add up.
-    let flag = if let Form::List(_) = key.form { flag } else { flag.overrides_with(key.name) };
+    let adds_up = matches!(key.form, Form::List(_) | Form::Paths(_));
+    let flag = if adds_up { flag.action(ArgAction::Append) } else { flag.overrides_with(key.name) };
     match key.form {
         Form::Switch(None) => vec![flag.action(ArgAction::SetTrue)],
         Form::Switch(Some((name, help))) => {
@@ -64,7 +85,7 @@ fn arguments(key: &Key) -> Vec<Arg> {
             let off = off.overrides_with_all([name, key.name]);
             [flag, off].map(|switch| switch.action(ArgAction::SetTrue)).into()
         }
-        Form::Text(name) => {
+        Form::Text(name) | Form::Paths(name) => {
             let is_path = name.ends_with("FILE") || name == "DIR";
             let flag = flag.value_hint(if is_path { ValueHint::AnyPath } else { ValueHint::Other });
             vec![
@@ -73,10 +94,7 @@ fn arguments(key: &Key) -> Vec<Arg> {
                     .value_parser(value_parser!(OsString)),
             ]
         }
-        Form::List(name) => {
-            let flag = flag.action(ArgAction::Append);
-            vec![flag.value_name(name).value_parser(value_parser!(OsString))]
-        }
+        Form::List(name) => vec![flag.value_name(name).value_parser(value_parser!(OsString))],
         Form::Words(name, words) => vec![flag.value_name(name).value_parser(Suggesting(words))],
     }
 }
@@ -117,13 +135,10 @@ impl<const GROUPS: u16> Args for Flags<GROUPS> {
 impl<const GROUPS: u16> FromArgMatches for Flags<GROUPS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let value = |key: &Key| match key.form {
-            Form::Switch(_) if matches.get_flag(key.name) => Some("true".into()),
-            Form::Switch(Some((off, _))) if matches.get_flag(off) => Some("false".into()),
+            Form::Switch(_) if matches.get_flag(key.name) => Some(vec!["true".into()]),
+            Form::Switch(Some((off, _))) if matches.get_flag(off) => Some(vec!["false".into()]),
             Form::Switch(_) => None,
-            _ => {
-                let values: Vec<OsString> = matches.get_many(key.name)?.cloned().collect();
-                Some(values.join(",".as_ref()))
-            }
+            _ => Some(matches.get_many::<OsString>(key.name)?.cloned().collect()),
         };
         Ok(Self(Self::keys().filter_map(|key| Some((key, value(key)?))).collect()))
     }

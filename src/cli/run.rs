@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::flags::Flags;
 use super::{print, signals};
 use crate::error::Result;
-use crate::pipeline::{self, group};
+use crate::pipeline::{self, REPORT, group};
 use crate::report;
 
 /// Find a graph's communities, or resume doing so
@@ -18,7 +18,8 @@ Examples:
   fastfp run edges.csv --columns payer,payee --bound --export csv
   fastfp run edges.txt --objective modularity
   fastfp run edges.txt --algorithm fastfp --threshold 8
-  fastfp run night.toml --time-limit 8h --memory 2GiB")]
+  fastfp run night.toml --time-limit 8h --memory 2GiB
+  fastfp run out/one/graph --start out/one --start out/two --out out/both")]
 pub struct Run {
     /// Graph files, a folder of parts, `-` for standard input, a prepared store, or a JOB.toml
     #[arg(required = true, value_name = "INPUT")]
@@ -31,6 +32,7 @@ impl Run {
     pub fn execute(self) -> Result<()> {
         let settings = self.flags.job_settings(&self.inputs)?;
         let summary = signals::resumable(|stop| pipeline::run_job(&settings, stop))?;
-        print(report::closing_table(&summary))
+        let (table, page) = (report::closing_table(&summary), settings.folder().join(REPORT));
+        print(format!("{table}The report is in {}\n", page.display()))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::flags::Flags;
+use super::flags::{Flags, job_folder};
 use super::print;
 use crate::error::Result;
 use crate::pipeline::{self, group};
@@ -13,7 +13,7 @@ use crate::pipeline::{self, group};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  fastfp verify out/first\n  fastfp verify out/first/graph")]
 pub struct Verify {
-    /// A job's folder or a prepared store
+    /// A job's folder or JOB.toml, or a prepared store
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     #[command(flatten)]
@@ -22,6 +22,6 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(self) -> Result<()> {
-        print(pipeline::verify(&self.folder, &self.flags.settings(&[])?)?)
+        print(pipeline::verify(&job_folder(&self.folder)?, &self.flags.settings(&[])?)?)
     }
 }

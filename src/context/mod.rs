@@ -70,6 +70,18 @@ impl Context {
         Self::new(folder, memory, self.controls.clone())
     }
 
+    /// Runs `work` within less memory, and counts what it costs. It may spill, but not save.
+    pub fn within<T>(&self, memory: u64, work: impl FnOnce(&Self) -> T) -> T {
+        let part = self.nested(self.scratch.folder(), memory);
+        let result = work(&part);
+        let counts = part.metrics().counts;
+        for (name, &amount) in counts.iter().filter(|(name, _)| *name != SERIAL_MICROS) {
+            self.count(name, amount);
+        }
+        self.scratch.count_spilled(part.scratch.bytes_spilled());
+        result
+    }
+
     /// The bytes that the stage may hold: its arguments and result, every thread's scratch space,
     /// and the neighbour lists. The graph's index and the process itself are already paid for.
     pub fn memory(&self) -> u64 {
@@ -198,10 +210,12 @@ impl Context {
         Ok(Some(reader))
     }
 
-    /// The metrics and the state in a checkpoint, without taking it over.
-    pub fn peek(scratch: &Scratch) -> Result<(Metrics, Reader)> {
-        let mut reader = scratch.peek()?;
-        Ok((reader.get_json()?, reader))
+    /// The metrics in a checkpoint and what `read` makes of its state, without taking it over.
+    pub fn peek<T>(
+        scratch: &Scratch,
+        read: impl Fn(&mut Reader) -> Result<T>,
+    ) -> Result<(Metrics, T)> {
+        scratch.peek(|mut reader| Ok((reader.get_json()?, read(&mut reader)?)))
     }
 
     fn lock_metrics(&self) -> MutexGuard<'_, Metrics> {

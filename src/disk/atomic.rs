@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::fault::commit_point;
+use super::fault::{commit_point, folder_sync_point};
 use crate::error::{Error, Result};
 
 /// A file that takes its name only once it is complete. It is not buffered. Dropping it removes
@@ -52,9 +52,15 @@ impl AtomicFile {
 
     /// Syncs, renames and syncs the folder, so that the file survives a power cut.
     pub fn commit(self) -> Result<()> {
+        self.commit_after(|| Ok(()))
+    }
+
+    /// The same, with a last step between the sync and the rename.
+    pub(super) fn commit_after(self, make_way: impl FnOnce() -> Result<()>) -> Result<()> {
         commit_point()
             .and_then(|()| self.file.sync_all())
             .map_err(|cause| Error::io("sync", &self.path, cause))?;
+        make_way()?;
         rename(&self.partial, &self.path)?;
         sync(folder_of(&self.path))
     }
@@ -89,9 +95,19 @@ fn folder_of(path: &Path) -> &Path {
 
 /// Makes a file's contents, or a folder's entries, durable.
 pub fn sync(path: &Path) -> Result<()> {
-    commit_point()
-        .and_then(|()| File::open(path)?.sync_all())
-        .map_err(|cause| Error::io("sync", path, cause))
+    let synced = commit_point().and_then(|()| {
+        let file = File::open(path)?;
+        if !file.metadata()?.is_dir() {
+            return file.sync_all();
+        }
+        // Some file systems, such as CIFS, cannot sync a folder, and leave nothing else to try.
+        let cannot = [libc::EINVAL, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOSYS].map(Some);
+        match folder_sync_point().and_then(|()| file.sync_all()) {
+            Err(cause) if cannot.contains(&cause.raw_os_error()) => Ok(()),
+            synced => synced,
+        }
+    });
+    synced.map_err(|cause| Error::io("sync", path, cause))
 }
 
 pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {

@@ -19,3 +19,10 @@ pub fn commit_point() -> io::Result<()> {
     }
     Ok(())
 }
+
+/// In a debug build with `FASTFP_FOLDER_SYNC_ERRNO=N`, syncing any folder fails with that number.
+pub fn folder_sync_point() -> io::Result<()> {
+    let errno = cfg!(debug_assertions).then(|| std::env::var("FASTFP_FOLDER_SYNC_ERRNO"));
+    let errno = errno.and_then(|errno| errno.ok()?.parse().ok());
+    errno.map_or(Ok(()), |errno| Err(io::Error::from_raw_os_error(errno)))
+}

@@ -101,9 +101,14 @@ impl Writer {
     }
 
     /// Commits the file durably and returns its digest.
-    pub fn finish(mut self) -> Result<u64> {
+    pub fn finish(self) -> Result<u64> {
+        self.finish_after(|| Ok(()))
+    }
+
+    /// The same, with a last step before the file takes its name.
+    pub(super) fn finish_after(mut self, make_way: impl FnOnce() -> Result<()>) -> Result<u64> {
         self.write_end()?;
-        self.file.commit()?;
+        self.file.commit_after(make_way)?;
         Ok(self.digest)
     }
 

@@ -10,9 +10,14 @@ pub struct TemporaryFolder(PathBuf);
 
 impl TemporaryFolder {
     pub fn new() -> Self {
+        Self::within(&std::env::temp_dir(), "fastfp-")
+    }
+
+    /// The same in another folder, with a name that starts with `prefix`.
+    pub fn within(parent: &Path, prefix: &str) -> Self {
         // A forked process has its parent's random state, but not its id.
         let random = RandomState::new().hash_one(SystemTime::now());
-        Self(std::env::temp_dir().join(format!("fastfp-{}-{random:016x}", std::process::id())))
+        Self(parent.join(format!("{prefix}{}-{random:016x}", std::process::id())))
     }
 
     pub fn path(&self) -> &Path {

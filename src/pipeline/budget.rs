@@ -1,9 +1,6 @@
 //! Sharing the memory budget among the process, its threads, the graph's index and a stage.
 
-use std::num::NonZero;
-use std::thread::available_parallelism;
-
-use super::machine::available_memory;
+use super::machine::{available_memory, processors};
 use super::settings::Settings;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
@@ -38,7 +35,6 @@ impl MemoryBudget {
                 (bytes / 4 * 3 / MIB * MIB, Some(source))
             }
         };
-        let processors = || available_parallelism().map_or(1, NonZero::get);
         Self {
             bytes,
             share_of,

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::engine::{Engine, Stop};
 use super::folder::Results;
-use super::run::{Score, final_partition, final_quality, remark_on_resolution};
+use super::outputs::{final_partition, final_quality};
+use super::run::{Score, remark_on_resolution};
 use super::settings::{Settings, Start};
-use super::stages::{self, Runner};
+use super::stages::{self, Runner, Starts};
 use crate::disk::TemporaryFolder;
 use crate::error::{Error, Result};
 use crate::input::MOST_NODES;
@@ -92,7 +93,7 @@ impl Graph {
 
     /// Finds its communities. The labels are those that `fastfp run` gives for the ids `0..n`.
     pub fn cluster(&self, settings: &Settings, stop: &Stop) -> Result<Communities> {
-        if settings.refines() && matches!(settings.start, Some(Start::File(_))) {
+        if !settings.start_paths().is_empty() {
             return Err(Error::input(
                 "a start file needs a graph with ids; give starting labels, or run a job",
             ));
@@ -135,7 +136,7 @@ impl Graph {
         if weights.is_some() {
             settings.check_search_knows_weights()?;
         }
-        let stages = stages::of_job(0, weights, 0, settings)?;
+        let stages = stages::of_job(0, weights, &Starts::default(), settings)?;
         let objective = settings.objective(weights)?;
         drive(settings, stop, graph.nodes(), |engine| {
             let folder = TemporaryFolder::new();

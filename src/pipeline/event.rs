@@ -30,9 +30,11 @@ pub struct Progress {
     pub line: String,
 }
 
+type Listen = dyn Fn(Event) + Send + Sync;
+
 /// The wrapper keeps `Settings` usable across `catch_unwind`.
 #[derive(Clone)]
-pub struct Listener(Arc<AssertUnwindSafe<Box<dyn Fn(Event) + Send + Sync>>>);
+pub struct Listener(Arc<AssertUnwindSafe<Box<Listen>>>);
 
 impl Listener {
     pub fn new(listen: impl Fn(Event) + Send + Sync + 'static) -> Self {

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
@@ -19,18 +20,21 @@ pub fn of_content(path: &Path) -> io::Result<u64> {
     digest_of(File::open(path)?)
 }
 
-/// Quick at any size, and unchanged by moving the file. A large file is known by its size, time of
-/// change and two ends; a false alarm costs only a new reading of it.
-pub fn of_input(path: &Path) -> io::Result<u64> {
+/// Quick at any size. A large file is known by its size, time of modification and two ends, and
+/// comes with the time at which its inode last changed, which no tool can set back. A false alarm
+/// costs only a new reading of it.
+pub fn of_input(path: &Path) -> io::Result<(u64, Option<SystemTime>)> {
     const READ_WHOLE: u64 = 4 * MIB;
     const END: u64 = 256 * KIB;
     let mut file = File::open(path)?;
     let status = file.metadata()?;
     if status.len() <= READ_WHOLE {
-        return digest_of(file);
+        return Ok((digest_of(file)?, None));
     }
     let head = digest_of((&file).take(END))?;
     file.seek(SeekFrom::Start(status.len() - END))?;
     let tail = digest_of(file.take(END))?;
-    Ok(of_value(&(status.len(), status.mtime(), status.mtime_nsec(), head, tail)))
+    let changed =
+        UNIX_EPOCH + Duration::new(status.ctime().max(0) as u64, status.ctime_nsec() as u32);
+    Ok((of_value(&(status.len(), status.mtime(), status.mtime_nsec(), head, tail)), Some(changed)))
 }

@@ -1,10 +1,12 @@
 //! What a run and a sweep share: a folder, a store in it, and mending what turns out damaged.
 
 use super::engine::{Engine, Stop};
-use super::folder::{self, Folder, Results};
+use super::folder::{self, Folder, Results, Started};
+use super::recorded::source_of_job;
+use super::replaced;
 use super::settings::Settings;
 use super::source::{GraphSource, check_apart};
-use super::stages::{Prepared, Runner};
+use super::stages::{self, Prepared, Runner, Stage};
 use super::survey::{Size, warn_of_small_disk};
 use crate::error::{ErrorKind, Result};
 use crate::input;
@@ -17,7 +19,7 @@ pub fn in_folder<T: Send>(
     outputs: &[&str],
     work: impl Fn(&mut Runner, &Prepared, &mut Folder) -> Result<T> + Sync,
 ) -> Result<T> {
-    let (root, mut source) = (settings.folder(), GraphSource::of(settings)?);
+    let (root, (mut source, gone)) = (settings.folder(), source_of_job(settings)?);
     check_apart(&settings.inputs, &root)?;
     source.check_search(settings)?;
     let own_store = root.join(folder::STORE);
@@ -38,6 +40,12 @@ pub fn in_folder<T: Send>(
         let folder = claimed.insert(Folder::claim(&root, &names, &recorded, &engine.watch)?);
         let log = engine.log();
         log.note(format_args!("working in {} within {}", root.display(), engine.budget));
+        if let Some(gone) = gone {
+            log.warn(format_args!(
+                "{} is no longer there, so the job goes on with the store that was prepared from it",
+                gone.display()
+            ));
+        }
         for key in settings.without_effect() {
             log.warn(format_args!("{key} has no effect with these settings"));
         }
@@ -88,4 +96,21 @@ pub fn in_folder<T: Send>(
         folder.give_back()?;
     }
     outcome
+}
+
+/// Records that the run is about to do these stages.
+pub fn begin(
+    runner: &Runner,
+    prepared: &Prepared,
+    folder: &mut Folder,
+    stages: &[Stage],
+) -> Result<()> {
+    let run = Started {
+        settings: folder.settings().to_owned(),
+        store: prepared.store.info().digest,
+        stages: stages::all_ids(stages, &runner.former_limits),
+        published: false,
+    };
+    replaced::keep_stopped_search(runner, folder, &run)?;
+    folder.begin(run)
 }

@@ -12,6 +12,8 @@
 //! | what a job has left on disk, and how to know it again | `fingerprint`, `folder` |
 //! | what the input is, and how big | `source`, `survey` |
 //! | the stages that are still to do, and doing them | `stages` |
+//! | what a folder records, read from outside | `recorded` |
+//! | a run's outputs, and what they take the place of | `outputs`, `replaced` |
 //! | the commands that compute | `job`, `run`, `sweep`, `cluster` |
 //! | the commands that look | `plan`, `inspect` |
 //! | the same for the Python package | `bindings` |
@@ -26,7 +28,10 @@ mod folder;
 mod inspect;
 mod job;
 mod machine;
+mod outputs;
 mod plan;
+mod recorded;
+mod replaced;
 mod run;
 mod settings;
 mod source;
@@ -38,7 +43,8 @@ mod watch;
 pub use cluster::{Communities, Graph, cluster};
 pub use engine::Stop;
 pub use event::{Event, Progress};
-pub use inspect::{graph_at, status, verify, with_finished_job};
+pub use folder::{REPORT, is_job_folder};
+pub use inspect::{Purpose, graph_at, status, verify, with_result};
 pub use plan::plan;
 pub use run::{Outcome, Score, run, run_job};
 pub use settings::{Algorithm, Form, KEYS, Key, Settings, Word, group};

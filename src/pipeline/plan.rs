@@ -6,6 +6,7 @@ use super::budget::MemoryBudget;
 use super::engine::{Engine, Stop};
 use super::folder;
 use super::machine::{available_memory, free_disk};
+use super::recorded::source_of_job;
 use super::settings::Settings;
 use super::source::GraphSource;
 use super::survey::{Size, keeps_all_pairs};
@@ -17,7 +18,8 @@ use crate::store::Store;
 
 /// Lines for standard output, and the refusal that a run would meet for its budget. Nothing is written to disk.
 pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
-    let (source, root) = (GraphSource::of(settings)?, settings.folder());
+    let root = settings.folder();
+    let source = source_of_job(settings)?.0;
     let store = match &source {
         GraphSource::Store(folder) => Some(Store::open(folder)?),
         GraphSource::Files { fingerprint, .. } => Store::open(&root.join(folder::STORE))

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::engine::Stop;
-use super::folder::{COMMUNITIES, Folder, REPORT, Record, SUMMARY, StageId, stage_id};
-use super::machine::Resident;
+use super::folder::{COMMUNITIES, MANIFEST, Manifest, REPORT, Record, SUMMARY};
+use super::outputs::{Rewrite, write_outputs};
 use super::settings::Settings;
-use super::stages::{self, Prepared, Runner, Stage};
-use super::{fingerprint, job};
-use crate::error::{Error, ErrorKind, Result};
-use crate::partition::{self, Measures, Model, Objective, Quality};
+use super::stages::{self, Runner, Step};
+use super::{fingerprint, job, recorded, replaced};
+use crate::error::{Error, Result};
+use crate::partition::{Measures, Model, Quality};
 use crate::report::{self, Summary};
 
 /// How good a partition is.
@@ -90,24 +90,41 @@ pub fn run_job(settings: &Settings, stop: &Stop) -> Result<Summary> {
             None => format!("{key}s is a setting of `fastfp sweep`; a run takes {key}"),
         }));
     }
-    let start = stages::fingerprint_of_start(settings)?;
+    let start = recorded::starts_of(settings)?;
     let exports: Vec<_> = settings.exports.iter().map(|export| export.file_name()).collect();
     let standard = [COMMUNITIES, SUMMARY, REPORT];
     let outputs: Vec<_> = standard.into_iter().chain(exports.iter().map(String::as_str)).collect();
-    report::check_exports(&settings.exports, &settings.folder())?;
+    let last = Manifest::read(&settings.folder().join(MANIFEST)).ok().and_then(|all| all.finished);
+    let written = last.map(|last| last.outputs).unwrap_or_default();
+    report::check_exports(&settings.exports, &settings.folder(), &written)?;
 
     job::in_folder(settings, stop, &standard, |runner, prepared, folder| {
         let info = prepared.store.info();
         let weights = runner.graph.weights();
-        let stages = stages::of_job(info.digest, weights, start, settings)?;
+        let stages = stages::of_job(info.digest, weights, &start, settings)?;
         remark_on_resolution(runner);
-        let records = runner.run(&stages)?;
+        job::begin(runner, prepared, folder, &stages)?;
         let exported = json!([exports, settings.min_size, settings.fastfp.threshold]);
-        let key = fingerprint::of_value(&(info, &records, exported));
-        let mut origin = prepared.origin(key, &[]);
-        origin.stages.extend(records.iter().map(|record| record.id.clone()));
-        folder.publish(origin, &outputs, runner.engine.log(), runner.results, |folder| {
-            write_outputs(runner, prepared, &stages, &records, folder)
+        let origin = |records: &[Record]| {
+            prepared.origin(fingerprint::of_value(&(info, records, &exported)), records)
+        };
+        let (log, results) = (runner.engine.log(), runner.results);
+
+        let bound = stages.last().filter(|stage| matches!(stage.step, Step::Bound { .. }));
+        let records = runner.run_on(&stages, Vec::new(), stages.len() - bound.iter().len())?;
+        replaced::keep_better_result(runner, folder, info.digest, &records)?;
+        // The bound can take longer than the search, and changes no community.
+        let is_early = bound.is_some_and(|bound| !results.has_result(&bound.id));
+        if is_early {
+            folder.publish_early(origin(&records), &outputs, log, |folder| {
+                write_outputs(runner, prepared, &stages, &records, folder, Rewrite::All)
+            })?;
+        }
+        let records = runner.run_on(&stages, records, stages.len())?;
+        let stand = is_early && folder.outputs_stand(&outputs);
+        folder.publish(origin(&records), &outputs, log, results, |folder| {
+            let which = if stand { Rewrite::SummaryAndReport } else { Rewrite::All };
+            write_outputs(runner, prepared, &stages, &records, folder, which)
         })?;
         report::read_summary(&folder.path(SUMMARY), settings.objective(weights)?)
     })
@@ -118,125 +135,4 @@ pub fn remark_on_resolution(runner: &Runner) {
     let (settings, log, graph) = (runner.engine.settings, runner.engine.log(), runner.graph);
     settings.resolution_notice(graph.weights()).inspect(|notice| log.note(notice));
     settings.trivial_resolution(graph.nodes(), graph.weights()).inspect(|line| log.warn(line));
-}
-
-/// The last of the records that ends in a partition, and that partition's measures.
-pub fn final_partition(records: &[Record]) -> (&Record, Measures) {
-    let scored = records.iter().rev().find_map(|record| Some((record, record.measures?)));
-    scored.expect("every algorithm ends in a partition")
-}
-
-/// The quality of the same partition.
-pub fn final_quality(records: &[Record], objective: Objective) -> Quality {
-    final_partition(records).0.quality_by(objective).expect("a partition has measures")
-}
-
-fn write_outputs(
-    runner: &mut Runner,
-    prepared: &Prepared,
-    stages: &[Stage],
-    records: &[Record],
-    folder: &Folder,
-) -> Result<()> {
-    let (engine, store, graph) = (runner.engine, &prepared.store, runner.graph);
-    let settings = engine.settings;
-    let objective = settings.objective(graph.weights())?;
-    engine.stop.check()?;
-    engine.watch.begin_stage(stage_id::REPORT, Vec::new());
-    let id = StageId::new(stage_id::REPORT, &json!(null));
-    runner.results.discard(&id)?;
-    let context = engine.context(&runner.results.scratch_folder(&id), graph.nodes());
-
-    let labels = partition::canonical(runner.labels(&final_partition(records).0.id)?);
-    let kept = stages.iter().find(|stage| stage.keeps_spills());
-    let kept = kept.map(|stage| runner.results.scratch_folder(&stage.id));
-    let threshold = settings.fastfp.threshold;
-    let source = report::Source {
-        store,
-        graph,
-        labels: &labels,
-        objective,
-        threshold,
-        kept_pairs: kept.as_deref(),
-    };
-    let summary = || {
-        let own = Record::new(&id, context.metrics(), engine.watch.stage_peak());
-        summarise(settings, objective, prepared, records, &own)
-    };
-    let write_the_rest = || {
-        // An export that is refused must not cost the other outputs.
-        let refusal = match report::export(
-            &source,
-            &settings.exports,
-            settings.min_size,
-            folder.root(),
-            &context,
-        ) {
-            Err(error) if error.kind() == ErrorKind::Input => Some(error),
-            exported => exported.map(|_| None)?,
-        };
-        let about = report::About { inputs: &settings.inputs, settings: folder.settings() };
-        report::write_html(&folder.path(REPORT), &summary(), about, store, graph, &labels, &context)
-            .map(|()| refusal)
-    };
-    let write_communities = || partition::write(&folder.path(COMMUNITIES), store, &labels);
-    let (communities, rest) = rayon::join(write_communities, write_the_rest);
-    let refusal = communities.and(rest)?;
-    report::write_summary(&folder.path(SUMMARY), &summary())?;
-    engine.log().note(format_args!(
-        "{}: wrote {}",
-        stage_id::REPORT,
-        folder.path(COMMUNITIES).display()
-    ));
-    runner.results.discard(&id)?;
-    refusal.map_or(Ok(()), Err)
-}
-
-fn summarise(
-    settings: &Settings,
-    objective: Objective,
-    prepared: &Prepared,
-    records: &[Record],
-    own: &Record,
-) -> Summary {
-    let all = || [&prepared.record].into_iter().chain(records).chain([own]);
-    let info = prepared.store.info();
-    Summary {
-        quality: final_quality(records, objective),
-        version: env!("CARGO_PKG_VERSION").to_owned(),
-        algorithm: settings.algorithm_name(),
-        measures: final_partition(records).1,
-        lower_bound: records.iter().find_map(|record| record.lower_bound),
-        self_loops: info.self_loops,
-        duplicate_edges: info.duplicate_edges,
-        seconds: all().map(|record| record.metrics.seconds).sum(),
-        peak_memory_bytes: all()
-            .map(|record| record.peak_memory)
-            .fold(Resident::measure().peak, u64::max),
-        stages: all().flat_map(|record| rows(record, objective)).collect(),
-        notices: [&info.understood].into_iter().chain(&info.notices).cloned().collect(),
-        warnings: info
-            .warnings
-            .iter()
-            .chain(all().flat_map(|record| &record.warnings))
-            .cloned()
-            .chain(
-                settings
-                    .trivial_resolution(info.nodes, info.weights.as_ref().map(|all| &all.range)),
-            )
-            .collect(),
-    }
-}
-
-/// Weighing and peeling take turns within one stage, and are shown as two.
-fn rows(record: &Record, objective: Objective) -> Vec<report::StageSummary> {
-    let row = |name, metrics| report::StageSummary::new(name, metrics, record.peak_memory);
-    let mut metrics = record.metrics.clone();
-    let weights = (record.id.name() == stage_id::PEEL).then(|| metrics.split_off("weights"));
-    let own = report::StageSummary {
-        quality: record.quality_by(objective).and_then(|quality| quality.value),
-        edits: record.edits(),
-        ..row(record.id.name(), metrics)
-    };
-    weights.map(|weights| row("weights", weights)).into_iter().chain([own]).collect()
 }

@@ -2,11 +2,12 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde_json::json;
 
 use super::fingerprint;
-use super::folder::{SETTINGS, STORE, is_job_folder};
+use super::folder::{Results, SETTINGS, STORE, StageId, is_job_folder, stage_id};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::input;
@@ -19,6 +20,8 @@ pub enum GraphSource {
         fingerprint: String,
         /// Their size as text, roughly.
         text_bytes: u64,
+        /// The latest change to the inode of a large one, for which the fingerprint has an ending.
+        changed: Option<SystemTime>,
     },
     /// Standard input or a pipe, which cannot be told from last time's without reading it.
     Stream,
@@ -49,6 +52,24 @@ impl GraphSource {
         }
     }
 
+    /// Release 0.1.0 gave fingerprints no ending. What it prepared in `folder`, or began to, is
+    /// still of these files if it was written after they last changed.
+    pub fn known_in(mut self, folder: &Path, results: &Results) -> Self {
+        if let Self::Files { fingerprint, changed: Some(changed), .. } = &mut self {
+            let former = fingerprint.split('-').next().unwrap_or_default().to_owned();
+            let written = if Store::open(folder).is_ok_and(|store| store.info().source == former) {
+                store::manifest_file(folder)
+            } else {
+                results.scratch_folder(&preparing(&former))
+            };
+            if written.metadata().and_then(|status| status.modified()).is_ok_and(|at| at > *changed)
+            {
+                *fingerprint = former;
+            }
+        }
+        self
+    }
+
     /// Refuses, before any work, a search that would ignore this graph's weights.
     pub fn check_search(&self, settings: &Settings) -> Result<()> {
         let weighted = match self {
@@ -68,6 +89,7 @@ impl GraphSource {
         }
         let files = input::list_files(inputs, reading)?;
         let (mut prints, mut text_bytes, mut is_stream) = (Vec::new(), 0, false);
+        let mut changes = Vec::new();
         for file in &files {
             if file == Path::new("-") {
                 if std::io::stdin().is_terminal() {
@@ -81,7 +103,9 @@ impl GraphSource {
             is_stream |= !status.is_file();
             if status.is_file() {
                 let name = file.file_name().unwrap_or_default().to_string_lossy();
-                prints.push((name, fingerprint::of_input(file).map_err(fault)?));
+                let (print, changed) = fingerprint::of_input(file).map_err(fault)?;
+                prints.push((name, print));
+                changes.extend(changed);
                 text_bytes += status.len() * expansion(file);
             }
         }
@@ -90,9 +114,18 @@ impl GraphSource {
         if let Some(column) = &reading.weights_column {
             how = json!([how, column, settings.repeats]);
         }
-        let fingerprint = format!("{:016x}", fingerprint::of_value(&(prints, how)));
-        Ok(if is_stream { Self::Stream } else { Self::Files { fingerprint, text_bytes } })
+        let mut fingerprint = format!("{:016x}", fingerprint::of_value(&(prints, how)));
+        let changed = changes.iter().copied().max();
+        if changed.is_some() {
+            fingerprint += &format!("-{:016x}", fingerprint::of_value(&changes));
+        }
+        Ok(if is_stream { Self::Stream } else { Self::Files { fingerprint, text_bytes, changed } })
     }
+}
+
+/// The stage that prepares the input with this fingerprint.
+pub fn preparing(fingerprint: &str) -> StageId {
+    StageId::new(stage_id::PREPARE, &json!(fingerprint))
 }
 
 /// A guess from the name is enough for a warning about the disk.

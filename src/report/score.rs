@@ -17,6 +17,9 @@ pub struct Scorecard {
     pub mismatch: Mismatch,
     pub truth: Option<Truth>,
     pub weighted: Option<Weighted>,
+    /// Of a job's own partition: whether that is only its best so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub partial: Option<bool>,
 }
 
 #[derive(Debug, Serialize)]
@@ -85,6 +88,9 @@ impl Scorecard {
                     "Every edge is listed in both directions, and was weighed once.".to_owned(),
                 );
             }
+        }
+        if self.partial == Some(true) {
+            remarks.push("This is a partial result: the job is not finished.".to_owned());
         }
         let head = labelled_lines(&quality_rows(&self.quality));
         format!("{head}\n{}\n{}\n", align(&rows), remarks.join("\n"))

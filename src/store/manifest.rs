@@ -1,6 +1,6 @@
 //! The file that makes a folder a store. It is written last and removed first.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -82,7 +82,11 @@ impl Manifest {
 
 /// Whether `path` is a folder whose store was finished.
 pub fn is_store(path: &Path) -> bool {
-    path.join(MANIFEST_FILE).is_file()
+    manifest_file(path).is_file()
+}
+
+pub fn manifest_file(folder: &Path) -> PathBuf {
+    folder.join(MANIFEST_FILE)
 }
 
 /// Makes way for a new store, which has so many shards as yet and perhaps its labels. Unmakes the

@@ -16,7 +16,7 @@ use manifest::Manifest;
 
 pub use build::{Settings, prepare};
 pub use id_map::IdLookup;
-pub use manifest::{Info, is_store};
+pub use manifest::{Info, is_store, manifest_file};
 pub use table::Names;
 pub use weights::{Repeats, WeightInfo, weighted_graph};
 

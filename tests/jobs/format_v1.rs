@@ -63,6 +63,7 @@ fn searches_under_a_time_limit_go_on_under_another() {
 
     // It was stopped after a second and a half.
     let stopped = sandbox_with("../format-v1-timed/stopped");
+    stopped.succeed("fastfp score .").saying("last checkpoint of refine");
     stopped.succeed(&format!("{run} 1ms")).saying("refine: resuming");
     assert!(seconds_of_refine(&stopped) > 1.0);
     assert_eq!(stopped.summary(".")["edits"], 50);

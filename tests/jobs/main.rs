@@ -3,15 +3,19 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod clusters;
 mod commands;
 mod documented;
 mod folders;
 mod library;
 mod memory;
+mod nights;
 mod objectives;
 mod reruns;
+mod rescues;
 mod results;
 mod signals;
+mod starts;
 mod sweeps;
 mod weighted_stores;
 mod weights;

@@ -19,7 +19,7 @@ fn a_change_redoes_the_stages_that_depend_on_it_and_going_back_redoes_none() {
     redoes("--seed 1", &["refine", "report"]);
     redoes("--threshold 8", &["peel", "merge", "refine", "report"]);
     redoes("--spill full", &["peel", "report"]);
-    redoes("--bound", &["bound", "report"]);
+    redoes("--bound", &["report", "bound", "report"]);
     redoes("--algorithm fastfp", &["report"]);
     redoes("--export csv", &["report"]);
     assert!(sandbox.path("job/membership.csv").exists());

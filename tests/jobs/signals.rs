@@ -14,7 +14,7 @@ fn sandbox() -> Sandbox {
 }
 
 #[track_caller]
-fn wait_until(mut condition: impl FnMut() -> bool) {
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
     let started = Instant::now();
     while !condition() {
         assert!(started.elapsed() < Duration::from_mins(2), "it never happened");
@@ -22,7 +22,7 @@ fn wait_until(mut condition: impl FnMut() -> bool) {
     }
 }
 
-fn wait_until_refining(sandbox: &Sandbox) {
+pub fn wait_until_refining(sandbox: &Sandbox) {
     wait_until(|| {
         let status = sandbox.run("fastfp status job").stdout;
         status.contains("running")

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::Result;
 use crate::input::Id;
 use crate::pipeline::engine::Stop;
-use crate::pipeline::inspect::with_finished_job;
+use crate::pipeline::inspect::{Purpose, with_result};
 use crate::pipeline::settings::Settings;
 use crate::store::Store;
 
@@ -45,7 +45,7 @@ pub fn result_of(
     stop: &Stop,
 ) -> Result<(Vec<u32>, Ids)> {
     let settings = Settings { resolution, quiet: true, ..settings.clone() };
-    with_finished_job(folder, &settings, stop, |source, _| {
+    with_result(folder, Purpose::Export, &settings, stop, |source, _, _| {
         Ok((source.labels.to_vec(), Ids::of(source.store)?))
     })
 }

@@ -21,12 +21,29 @@ pub struct Manifest {
     /// The settings of the latest run, as a job file.
     pub settings: String,
     pub finished: Option<Finished>,
+    /// The latest run that got as far as its search, until a run finishes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub started: Option<Started>,
+    /// The stages that are never pruned, by the job file that brings them back.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub kept: BTreeMap<String, Vec<StageId>>,
     /// The time limits of earlier runs, by which release 0.1.0 named a search.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
-    limits: BTreeSet<Duration>,
+    pub(super) limits: BTreeSet<Duration>,
 }
 
-/// The last run that came to its end, for as long as its outputs stand.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Started {
+    pub settings: String,
+    /// The store's digest.
+    pub store: u64,
+    /// Every name under which its stages may have saved something, in their order.
+    pub stages: Vec<StageId>,
+    /// It has written its outputs, which lack only the bound.
+    pub published: bool,
+}
+
+/// The last run that wrote its outputs, for as long as its outputs stand.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Finished {
     pub settings: String,
@@ -52,6 +69,16 @@ impl Manifest {
 
     pub fn write(&self, path: &Path) -> Result<()> {
         disk::write_json(path, KIND, self)
+    }
+
+    /// The outputs, if they are those of the latest run. It may still be at its bound.
+    pub fn current(&self) -> Option<&Finished> {
+        let is_published = self.started.as_ref().is_none_or(|run| run.published);
+        self.finished.as_ref().filter(|last| is_published && last.settings == self.settings)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.started.is_none() && self.current().is_some()
     }
 
     /// Before other settings take the place of these.

@@ -9,7 +9,11 @@
 //! | the record of what is ours and what is finished | `manifest` |
 //! | each stage's result and checkpoints in `work/` | `results`, named by `stage_id` |
 //! | the outputs | `publish` |
+//! | keeping what a run would replace | `aside` |
+//! | the spills of `fastfp export` | `export_scratch` |
 
+mod aside;
+mod export_scratch;
 mod lock;
 mod manifest;
 mod publish;
@@ -26,8 +30,9 @@ use super::watch::{Log, Watch};
 use crate::disk::{self, AtomicFile};
 use crate::error::{Error, ErrorKind, Result};
 
+pub use export_scratch::ExportScratch;
 pub use lock::Lock;
-pub use manifest::{Finished, Manifest, Origin};
+pub use manifest::{Finished, Manifest, Origin, Started};
 pub use results::{Legs, Record, Results};
 pub use stage_id::StageId;
 
@@ -41,9 +46,6 @@ pub const WORK: &str = "work";
 pub const MANIFEST: &str = "work/manifest.ffp";
 pub const LOCK: &str = "work/lock";
 pub const STATUS: &str = "work/status.json";
-
-/// Starts the name of an export's scratch folder in `work`, which is locked while in use.
-pub const EXPORT_SCRATCH: &str = ".export-";
 
 /// Opens each run's lines in the log, and so marks a folder whose `work` was deleted.
 const LOG_MARK: &str = "fastfp version";
@@ -62,6 +64,7 @@ struct Earlier {
     settings: String,
     job_file: Vec<u8>,
     status: Option<Vec<u8>>,
+    started: Option<Started>,
 }
 
 impl Folder {
@@ -127,9 +130,10 @@ impl Folder {
                 settings: last_written.clone(),
                 job_file: standing.clone(),
                 status: fs::read(root.join(STATUS)).ok(),
+                started: manifest.started.clone(),
             });
         let folder = Self { root: root.to_owned(), manifest, sources, earlier, _lock: lock };
-        clear_abandoned_exports(root);
+        ExportScratch::clear_abandoned(&root.join(WORK));
         folder.start_log(watch.log())?;
         if let Some(damage) = damage {
             watch.log().warn(format_args!("{damage}; writing it again"));
@@ -139,7 +143,11 @@ impl Folder {
         let is_as_written = standing == last_written.as_bytes();
         if standing != folder.settings().as_bytes() && (!own_job_file || is_as_written) {
             if !is_as_written && !standing.is_empty() {
-                folder.keep_job_file(&standing, watch.log())?;
+                let kept = folder.set_aside(SETTINGS, || Ok(&standing[..]))?;
+                watch.log().warn(format_args!(
+                    "{SETTINGS} may have been edited, so it is kept as {}",
+                    kept.display()
+                ));
             }
             AtomicFile::holding(&root.join(SETTINGS), folder.settings().as_bytes())?
                 .commit_unsynced()?;
@@ -147,22 +155,10 @@ impl Folder {
         Ok(folder)
     }
 
-    fn keep_job_file(&self, text: &[u8], log: &Log) -> Result<()> {
-        let mut paths = (1u64..).map(|number| self.path(&format!("job-{number}.toml")));
-        let free =
-            paths.find(|path| path.symlink_metadata().is_err()).expect("names never run out");
-        AtomicFile::holding(&free, text)?.commit()?;
-        log.warn(format_args!(
-            "{SETTINGS} may have been edited, so it is kept as {}",
-            free.display()
-        ));
-        Ok(())
-    }
-
     /// After a refusal, gives the folder back to the job that was here before.
     pub fn give_back(mut self) -> Result<()> {
         let Some(earlier) = self.earlier.take() else { return Ok(()) };
-        self.manifest.settings = earlier.settings;
+        (self.manifest.settings, self.manifest.started) = (earlier.settings, earlier.started);
         self.manifest.write(&self.path(MANIFEST))?;
         if !earlier.job_file.is_empty()
             && fs::read(self.path(SETTINGS)).ok().as_ref() != Some(&earlier.job_file)
@@ -192,7 +188,7 @@ impl Folder {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.manifest.finished.as_ref().is_some_and(|last| last.settings == self.manifest.settings)
+        self.manifest.is_finished()
     }
 
     pub fn former_limits(&self) -> Vec<Duration> {
@@ -207,17 +203,6 @@ impl Folder {
 
 pub fn is_job_folder(path: &Path) -> bool {
     path.join(MANIFEST).exists() || log_is_ours(&path.join(LOG))
-}
-
-/// Removes what killed exports have left.
-pub fn clear_abandoned_exports(root: &Path) {
-    for entry in fs::read_dir(root.join(WORK)).into_iter().flatten().flatten() {
-        if entry.file_name().to_string_lossy().starts_with(EXPORT_SCRATCH)
-            && !Lock::is_held_exclusively(&entry.path())
-        {
-            let _ = fs::remove_dir_all(entry.path());
-        }
-    }
 }
 
 fn log_is_ours(path: &Path) -> bool {

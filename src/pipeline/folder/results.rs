@@ -97,6 +97,7 @@ impl Draft {
     }
 }
 
+#[derive(Clone)]
 pub struct Results {
     folder: PathBuf,
 }
@@ -122,6 +123,10 @@ impl Results {
     pub fn standing(&self, id: &StageId) -> StageId {
         let mut revisions = (1..=id.revision()).rev().map(|revision| id.at(revision, id.leg()));
         revisions.find(|id| self.file(id).exists()).unwrap_or_else(|| id.clone())
+    }
+
+    pub fn has_result(&self, id: &StageId) -> bool {
+        self.file(&self.standing(id)).exists()
     }
 
     /// The revisions and legs of `id` that have a checkpoint, the latest leg last.

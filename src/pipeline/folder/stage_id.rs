@@ -8,12 +8,13 @@ use serde_json::Value;
 use crate::pipeline::fingerprint;
 
 pub const PREPARE: &str = "prepare";
+pub const TRIANGLES: &str = "triangles";
 pub const PEEL: &str = "peel";
 pub const REFINE: &str = "refine";
 pub const BOUND: &str = "bound";
 pub const REPORT: &str = "report";
 const NAMES: [&str; 9] =
-    [PREPARE, "triangles", PEEL, "merge", "start", "fpgreed", REFINE, BOUND, REPORT];
+    [PREPARE, TRIANGLES, PEEL, "merge", "start", "fpgreed", REFINE, BOUND, REPORT];
 
 /// A stage's name on disk: `NAME-KEY`, then `-rN` from revision 2 of its algorithm, and `-legN` for
 /// a search that goes on from its own result. The budget and threads are in no key.
@@ -37,6 +38,10 @@ impl StageId {
 
     pub fn name(&self) -> &str {
         self.0.split('-').next().unwrap_or_default()
+    }
+
+    pub fn ends_in_partition(&self) -> bool {
+        ![PREPARE, TRIANGLES, BOUND, REPORT].contains(&self.name())
     }
 
     /// The name and the key, which all revisions and legs of a stage share.

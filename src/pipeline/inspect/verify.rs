@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::Job;
 use crate::disk::TemporaryFolder;
 use crate::error::{Error, ErrorKind, Result};
 use crate::partition;
 use crate::pipeline::engine::{Engine, Stop};
-use crate::pipeline::folder::{COMMUNITIES, Finished, SUMMARY};
+use crate::pipeline::folder::{COMMUNITIES, Finished, SUMMARY, StageId, stage_id};
+use crate::pipeline::recorded::Job;
 use crate::pipeline::settings::Settings;
 use crate::report::figures;
 use crate::store::{self, Store};
@@ -29,23 +29,22 @@ pub fn verify(root: &Path, resources: &Settings) -> Result<String> {
         })?);
         if store::is_store(&folder) {
             checks.push(Store::open(&folder).and_then(|store| verify_store(engine, &store)));
+        } else if should_have_store(&job) {
+            checks.push(Err(Error::damaged(&store::manifest_file(&folder), "it is missing")));
         }
         checks.extend(job.results.list().iter().map(|id| {
             job.results.record(id)?;
             job.results.scratch(id).verify().map(|()| String::new())
         }));
-        match &job.manifest.finished {
-            None => {
-                checks.push(Ok("The job is not finished; what it has saved is sound.\n".to_owned()))
+        if let Some(finished) = &job.manifest.finished {
+            let check = |name: &String| finished.check_output(root, name).map(|()| String::new());
+            checks.extend(finished.outputs.keys().map(check));
+            if checks.iter().all(Result::is_ok) {
+                checks.push(rescore(engine, &job, finished));
             }
-            Some(finished) => {
-                let check =
-                    |name: &String| finished.check_output(root, name).map(|()| String::new());
-                checks.extend(finished.outputs.keys().map(check));
-                if checks.iter().all(Result::is_ok) {
-                    checks.push(rescore(engine, &job, finished));
-                }
-            }
+        }
+        if !job.manifest.is_finished() {
+            checks.push(Ok("The job is not finished; what it has saved is sound.\n".to_owned()));
         }
         let faults: Vec<_> = checks.iter().filter_map(|check| check.as_ref().err()).collect();
         if faults.iter().any(|fault| fault.kind() == ErrorKind::Damaged) {
@@ -57,6 +56,14 @@ pub fn verify(root: &Path, resources: &Settings) -> Result<String> {
     })
 }
 
+/// A job has none before its first is prepared, or while a later one takes that one's place.
+fn should_have_store(job: &Job) -> bool {
+    let stages = job.results.list();
+    let is_preparing =
+        |id: &StageId| id.name() == stage_id::PREPARE && job.results.scratch_folder(id).exists();
+    !stages.is_empty() && !stages.iter().any(is_preparing)
+}
+
 fn verify_store(engine: &Engine, store: &Store) -> Result<String> {
     engine.on_threads(0, || store.verify())?;
     let nodes = figures::counted(store.info().nodes.into(), "node", "nodes");
@@ -66,7 +73,7 @@ fn verify_store(engine: &Engine, store: &Store) -> Result<String> {
 
 /// Scores `communities.tsv` afresh, as any other partition file, on a store that was verified.
 fn rescore(engine: &Engine, job: &Job, finished: &Finished) -> Result<String> {
-    let (store, _lock) = job.store(finished, &job.settings(&finished.settings)?)?;
+    let (store, _lock) = job.store(finished.origin.store, &job.settings(&finished.settings)?)?;
     job.records(&finished.origin.stages)?;
     if !finished.outputs.contains_key(COMMUNITIES) {
         return Ok("The sweep's results are sound.\n".to_owned());

@@ -9,6 +9,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Settings;
 use super::keys::{KEYS, Key, Shown};
+use super::values::anchored;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::memory::MIB;
@@ -57,12 +58,12 @@ pub fn parse(text: &str, path: &Path) -> Result<Settings> {
             let items = items(value.get_ref())
                 .ok_or_else(|| format!("{spelled} takes text, a number or a list of them"))?;
             match key {
-                Some(key) => key.apply(&mut settings, items.join(",").as_ref(), base),
+                Some(key) => key.apply(&mut settings, &items, base),
                 None if items.iter().any(String::is_empty) => Err("input is empty".to_owned()),
                 None => {
                     let anchor = |item: &String| match item.as_str() {
                         "-" => PathBuf::from(item),
-                        _ => base.join(item),
+                        _ => anchored(base, item.as_ref()),
                     };
                     settings.inputs = items.iter().map(anchor).collect();
                     Ok(())
@@ -74,6 +75,7 @@ pub fn parse(text: &str, path: &Path) -> Result<Settings> {
             resolution_span = name.span();
         }
     }
+    settings.refine.limit_is_from_file = true;
     // What we recorded was checked then, and must still read once its store has gone.
     if !text.starts_with(WRITTEN_BY_US) {
         settings.check_resolution().map_err(|cause| fault(resolution_span, &cause))?;
@@ -103,8 +105,12 @@ pub fn text(settings: &Settings, folder: &Path) -> String {
     let whole = |path: &Path| {
         // A link is kept as given, since it may be pointed at each night's graph.
         let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        let tidy = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
-        tidy().unwrap_or(absolute)
+        let tidy = |folder: &Path| {
+            let rest =
+                absolute.strip_prefix(folder).ok().filter(|_| absolute.file_name().is_some());
+            Some(folder.canonicalize().ok()?.join(rest?))
+        };
+        absolute.ancestors().skip(1).find_map(tidy).unwrap_or_else(|| absolute.clone())
     };
     let folder = folder.canonicalize().unwrap_or_else(|_| whole(folder));
     let path_value = |path: &Path| {
@@ -114,12 +120,14 @@ pub fn text(settings: &Settings, folder: &Path) -> String {
             text => Value::from(&*text),
         }
     };
-    let inputs = Value::Array(settings.inputs.iter().map(|path| path_value(path)).collect());
+    let paths_value = |all: &[PathBuf]| Value::Array(all.iter().map(|p| path_value(p)).collect());
+    let inputs = paths_value(&settings.inputs);
     let mut text = format!("{WRITTEN_BY_US}{INPUT} = {inputs}\nout = \".\"\n");
     for key in KEYS {
         let value = match (key.get)(settings) {
             Shown::Absent => continue,
             Shown::Path(path) => path_value(&path),
+            Shown::Paths(all) => paths_value(&all),
             Shown::Value(value) => value,
         };
         let _ = writeln!(text, "{} = {value}", key.name);

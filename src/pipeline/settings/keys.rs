@@ -7,7 +7,7 @@ use toml::Value;
 
 use super::choices::{Choice, Word};
 use super::objective::any_resolution;
-use super::values::{Given, Parsed, duration_text, size_text};
+use super::values::{Given, Parsed, anchored, duration_text, size_text};
 use super::{Algorithm, Settings, Start};
 use crate::fastfp::{CommonNeighbours, LOWEST_THRESHOLD, Spill};
 use crate::input::Format;
@@ -36,6 +36,8 @@ pub enum Form {
     Text(&'static str),
     /// The same, with commas between items. Its flag may be repeated.
     List(&'static str),
+    /// The same for paths, which may hold commas, and so come one a flag.
+    Paths(&'static str),
     /// A value that is one of a few words.
     Words(&'static str, fn() -> Vec<Word>),
 }
@@ -46,6 +48,7 @@ pub enum Shown {
     Absent,
     Value(Value),
     Path(PathBuf),
+    Paths(Vec<PathBuf>),
 }
 
 pub struct Key {
@@ -69,10 +72,30 @@ impl Key {
         })
     }
 
-    /// A relative path is taken from `base`.
-    pub fn apply(&self, settings: &mut Settings, value: &OsStr, base: &Path) -> Parsed<()> {
+    /// Sets it to one value, or to the items of a list. A relative path is taken from `base`.
+    pub fn apply(
+        &self,
+        settings: &mut Settings,
+        items: &[impl AsRef<OsStr>],
+        base: &Path,
+    ) -> Parsed<()> {
+        let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
+        if !matches!(self.form, Form::Paths(_)) || items.is_empty() {
+            return self.apply_one(settings, &items.join(",".as_ref()), base, false);
+        }
+        let mut items = items.iter().enumerate();
+        items.try_for_each(|(at, item)| self.apply_one(settings, item, base, at > 0))
+    }
+
+    fn apply_one(
+        &self,
+        settings: &mut Settings,
+        value: &OsStr,
+        base: &Path,
+        adds: bool,
+    ) -> Parsed<()> {
         let text = value.to_string_lossy();
-        (self.set)(settings, &Given { text: text.trim(), path: &base.join(value) })
+        (self.set)(settings, &Given { text: text.trim(), path: &anchored(base, value), adds })
             .map_err(|cause| format!("bad value `{text}` for {}: {cause}", self.name))
     }
 }
@@ -189,14 +212,17 @@ pub static KEYS: &[Key] = &[
     Key {
         name: "start",
         group: group::REFINE,
-        form: Form::Text("fastfp|singletons|FILE"),
-        help: "The partition that refinement starts from [default: fastfp, or singletons with \
-               --weights or --objective modularity]",
+        form: Form::Paths("fastfp|singletons|FILE"),
+        help: "What refinement starts from. Several partition files or job folders are combined \
+               [default: fastfp, or singletons with --weights or --objective modularity]",
         set: |s, given| {
-            s.start = Some(match given {
+            s.start = Some(match s.start.take() {
                 _ if given.is("fastfp") => Start::FastFp,
                 _ if given.is("singletons") => Start::Singletons,
-                _ => Start::File(given.file()?),
+                Some(Start::Paths(all)) if given.adds => {
+                    Start::Paths([all, vec![given.file()?]].concat())
+                }
+                _ => Start::Paths(vec![given.file()?]),
             });
             Ok(())
         },
@@ -204,15 +230,20 @@ pub static KEYS: &[Key] = &[
             None => Shown::Absent,
             Some(Start::FastFp) => shown("fastfp"),
             Some(Start::Singletons) => shown("singletons"),
-            Some(Start::File(path)) => Shown::Path(path.clone()),
+            Some(Start::Paths(all)) if all.len() == 1 => Shown::Path(all[0].clone()),
+            Some(Start::Paths(all)) => Shown::Paths(all.clone()),
         },
     },
     Key {
         name: "effort",
         group: group::REFINE,
         form: Form::Text("N"),
-        help: "Scales the work of refinement and of the bound, reproducibly [default: 1]",
+        help: "Scales the work of refinement and of the bound, reproducibly. It overrides a job \
+               file's time limit [default: 1]",
         set: |s, given| {
+            if s.refine.limit_is_from_file {
+                s.refine.time_limit = None;
+            }
             let effort = given.number(|n| n > 0.0 && n <= 1e6, "above 0 and at most 1000000");
             effort.map(|effort| s.refine.effort = effort)
         },
@@ -222,8 +253,10 @@ pub static KEYS: &[Key] = &[
         name: "time-limit",
         group: group::REFINE,
         form: Form::Text("TIME"),
-        help: "Refine for this long instead, such as 10m or 8h; `none` undoes a job file's limit",
+        help: "Refine for this long in all instead, such as 10m or 8h. A longer limit goes on from \
+               where the search was; `none` undoes a job file's limit",
         set: |s, given| {
+            s.refine.limit_is_from_file = false;
             s.refine.time_limit = if given.is("none") { None } else { Some(given.duration()?) };
             Ok(())
         },

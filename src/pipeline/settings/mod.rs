@@ -10,7 +10,6 @@ mod typed;
 mod values;
 mod weights;
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -52,7 +51,8 @@ impl Choice for Algorithm {
 pub enum Start {
     FastFp,
     Singletons,
-    File(PathBuf),
+    /// Partition files or job folders, to be combined.
+    Paths(Vec<PathBuf>),
 }
 
 /// The settings of a job. Each is checked as it is set.
@@ -108,7 +108,7 @@ impl Default for Settings {
             start: None,
             model: Model::Potts,
             resolution: None,
-            refine: Search { effort: 1.0, time_limit: None, seed: 0 },
+            refine: Search { effort: 1.0, time_limit: None, limit_is_from_file: false, seed: 0 },
             bound: false,
             exports: Vec::new(),
             min_size: 1,
@@ -152,7 +152,7 @@ impl Settings {
     pub fn set(mut self, key: &str, value: impl ToString) -> Result<Self> {
         let value = value.to_string();
         Key::named(key)
-            .and_then(|key| key.apply(&mut self, OsStr::new(&value), Path::new("")))
+            .and_then(|key| key.apply(&mut self, &[value], Path::new("")))
             .map_err(Error::input)?;
         Ok(self)
     }
@@ -186,8 +186,24 @@ impl Settings {
 
     /// The files and folders that the job was told to read.
     pub(crate) fn paths_to_read(&self) -> impl Iterator<Item = &PathBuf> {
-        let start = if let Some(Start::File(path)) = &self.start { Some(path) } else { None };
+        let start = self.start_paths();
         self.inputs.iter().chain(&self.reading.nodes_file).chain(start).chain(&self.truth)
+    }
+
+    /// Those that refinement starts from, if it runs.
+    pub(crate) fn start_paths(&self) -> &[PathBuf] {
+        match &self.start {
+            Some(Start::Paths(all)) if self.refines() => all,
+            _ => &[],
+        }
+    }
+
+    /// Whether both name the same input, and read it in the same way.
+    pub(crate) fn reads_as(&self, other: &Self) -> bool {
+        let text = |Self { inputs, reading, repeats, .. }: Self| {
+            Self { inputs, reading, repeats, ..Self::default() }.to_text(Path::new("/"))
+        };
+        text(self.clone()) == text(other.clone())
     }
 
     pub(crate) fn is_sweep(&self) -> bool {

@@ -24,12 +24,14 @@ use crate::{refine, store};
 pub struct Search {
     pub effort: f64,
     pub time_limit: Option<Duration>,
+    /// Then an effort that is set afterwards takes its place.
+    pub limit_is_from_file: bool,
     pub seed: u64,
 }
 
 impl Search {
     pub fn toward(self, objective: Objective) -> refine::Params {
-        let Self { effort, time_limit, seed } = self;
+        let Self { effort, time_limit, seed, .. } = self;
         refine::Params { effort, time_limit, seed, objective }
     }
 }

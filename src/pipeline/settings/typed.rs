@@ -1,10 +1,12 @@
 //! Setters with types, for the settings that programs use most. They check what `set` checks.
 
+use std::ffi::OsStr;
+use std::path::Path;
 use std::time::Duration;
 
 use super::values::duration_text;
-use super::{Algorithm, Settings};
-use crate::error::Result;
+use super::{Algorithm, Key, Settings};
+use crate::error::{Error, Result};
 use crate::partition::Model;
 use crate::pipeline::event::{Event, Listener};
 
@@ -27,6 +29,13 @@ impl Settings {
     /// Sets `resolution`. Whether the objective and the weights allow it is checked by the call.
     pub fn with_resolution(self, resolution: f64) -> Result<Self> {
         self.set("resolution", resolution)
+    }
+
+    /// Sets `start` to partition files or job folders, which a job combines region by region.
+    pub fn with_starts(mut self, paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let paths: Vec<&OsStr> = paths.iter().map(|path| path.as_ref().as_os_str()).collect();
+        let set = Key::named("start").and_then(|key| key.apply(&mut self, &paths, Path::new("")));
+        set.map(|()| self).map_err(Error::input)
     }
 
     /// Sets `effort`, which scales the work of refinement and of the bound.

@@ -1,5 +1,6 @@
 //! From what a user typed to a value, or to the reason why it is none.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -19,6 +20,8 @@ pub struct Given<'a> {
     pub text: &'a str,
     /// The value as a path, which need not be UTF-8.
     pub path: &'a Path,
+    /// It is a further item of a list of paths.
+    pub adds: bool,
 }
 
 impl Given<'_> {
@@ -73,12 +76,22 @@ impl Given<'_> {
     pub fn list<T: PartialEq>(&self, parse: impl Fn(&Given) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         for text in self.text.split(',').map(str::trim).filter(|text| !text.is_empty()) {
-            let item = parse(&Given { text, path: Path::new(text) })?;
+            let item = parse(&Given { text, path: Path::new(text), adds: false })?;
             if !items.contains(&item) {
                 items.push(item);
             }
         }
         Ok(items)
+    }
+}
+
+/// A path as it was given, taken from `base`. A leading `~` is the home folder, unless there is such
+/// a path in a folder that is really called that.
+pub fn anchored(base: &Path, given: &OsStr) -> PathBuf {
+    let literal = base.join(given);
+    match Path::new(given).strip_prefix("~").ok().zip(std::env::home_dir()) {
+        Some((rest, home)) if !literal.exists() => home.join(rest),
+        _ => literal,
     }
 }
 

@@ -133,7 +133,7 @@ impl Runner<'_> {
             if let Some(record) = self.reuse(stage, &id)? {
                 let legs = Some(Legs { ended: 0, cut_short: false, limit: Some(limit) });
                 finished = Some(SoFar { record, legs });
-            } else if let Ok((metrics, _)) = Context::peek(&self.results.scratch(&id))
+            } else if let Ok((metrics, _)) = Context::peek(&self.results.scratch(&id), |_| Ok(()))
                 && metrics.seconds >= longest
             {
                 (stopped, longest) = (Some(id), metrics.seconds);
@@ -156,9 +156,8 @@ impl Runner<'_> {
             stage.id.name()
         ));
         self.let_go();
-        let saved = Context::peek(&scratch).and_then(|(metrics, mut state)| {
-            Ok((metrics, refine::saved_best(&mut state, checkpoint.revision())?))
-        });
+        let saved =
+            Context::peek(&scratch, |state| refine::saved_best(state, checkpoint.revision()));
         let (metrics, labels) = saved.or_else(|error| match error.kind() {
             ErrorKind::Damaged => scratch.clear().and(Err(error)),
             _ => Err(error),

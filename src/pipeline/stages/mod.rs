@@ -9,37 +9,39 @@
 //! |---|---|
 //! | settings to a list of keyed stages | this one |
 //! | a store that can be trusted | `prepare` |
+//! | the best that a run has saved, and combining given starts | `best`, `starts` |
 //! | reusing, resuming or computing each stage | `runner` |
 //! | a search that goes on under a longer limit or a later revision | `legs` |
 
+mod best;
 mod legs;
 mod prepare;
 mod runner;
+mod starts;
 
-use std::fmt::Display;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::fingerprint;
-use super::folder::stage_id::{BOUND, PEEL, REFINE, StageId};
+use super::folder::stage_id::{BOUND, PEEL, REFINE, StageId, TRIANGLES};
 use super::settings::{Algorithm, Settings, Start};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fastfp::{self, CommonNeighbours, Spill};
 use crate::graph::WeightRange;
 use crate::partition::{Model, Objective};
 use crate::refine;
 
+pub use best::{Best, Saved};
 pub use prepare::{Prepared, prepare, with_graph};
 pub use runner::Runner;
+pub use starts::Starts;
 
 #[derive(Clone)]
 pub enum Step {
     Triangles,
     Peel(fastfp::Params),
     Merge,
-    ReadStart(PathBuf),
+    Start(Starts, Objective),
     FpGreed,
     Refine(refine::Params),
     Bound { effort: f64 },
@@ -51,7 +53,7 @@ impl Step {
     fn revision(&self) -> u32 {
         match self {
             Self::Refine(_) => refine::REVISION,
-            Self::Triangles | Self::Peel(_) | Self::Merge | Self::ReadStart(_) | Self::FpGreed => 1,
+            Self::Triangles | Self::Peel(_) | Self::Merge | Self::Start(..) | Self::FpGreed => 1,
             Self::Bound { .. } => 1,
         }
     }
@@ -109,17 +111,17 @@ pub fn of_fastfp(graph: u64, params: fastfp::Params) -> Vec<Stage> {
         json!([graph, params.threshold, params.common_neighbours == CommonNeighbours::Input]);
     let spills = json!([communities, params.spill == Spill::Full]);
     vec![
-        Stage::new("triangles", Step::Triangles, json!(graph)),
+        Stage::new(TRIANGLES, Step::Triangles, json!(graph)),
         Stage::new(PEEL, Step::Peel(params), spills),
         Stage::new("merge", Step::Merge, communities),
     ]
 }
 
-/// The stages between preparing and reporting. `start` is from [`fingerprint_of_start`].
+/// The stages between preparing and reporting.
 pub fn of_job(
     graph: u64,
     weights: Option<&WeightRange>,
-    start: u64,
+    starts: &Starts,
     settings: &Settings,
 ) -> Result<Vec<Stage>> {
     let objective = settings.objective(weights)?;
@@ -127,8 +129,9 @@ pub fn of_job(
         (Algorithm::FpGreed, _) => vec![Stage::new("fpgreed", Step::FpGreed, json!(graph))],
         (Algorithm::FastFp, _) | (_, Start::FastFp) => of_fastfp(graph, settings.fastfp),
         (_, Start::Singletons) => Vec::new(),
-        (_, Start::File(path)) => {
-            vec![Stage::new("start", Step::ReadStart(path.clone()), json!([graph, start]))]
+        (_, Start::Paths(_)) => {
+            let depends_on = json!([graph, starts.key(objective)]);
+            vec![Stage::new("start", Step::Start(starts.clone(), objective), depends_on)]
         }
     };
     if settings.refines() {
@@ -142,17 +145,13 @@ pub fn of_job(
     Ok(stages.into_iter().map(|stage| Stage { objective, ..stage }).collect())
 }
 
-/// Of the start file's content, or zero without one.
-pub fn fingerprint_of_start(settings: &Settings) -> Result<u64> {
-    let (Some(Start::File(path)), true) = (&settings.start, settings.refines()) else {
-        return Ok(0);
-    };
-    let fault = |cause: &dyn Display| {
-        let expected = "start is fastfp, singletons or a partition file";
-        Error::input(format!("cannot read {}: {cause}; {expected}", path.display()))
-    };
-    if !path.metadata().map_err(|cause| fault(&cause))?.is_file() {
-        return Err(fault(&"it is not a regular file"));
+/// Every name under which these stages may have saved something, in a folder that has been run
+/// with these time limits.
+pub fn all_ids(stages: &[Stage], limits: &[Duration]) -> Vec<StageId> {
+    let mut ids = Vec::new();
+    for stage in stages {
+        ids.extend(limits.iter().filter_map(|&limit| stage.former_id(limit)));
+        ids.push(stage.id.clone());
     }
-    fingerprint::of_content(path).map_err(|cause| fault(&cause))
+    ids
 }

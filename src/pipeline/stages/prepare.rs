@@ -3,9 +3,6 @@
 use std::path::Path;
 use std::time::Instant;
 
-use serde_json::json;
-
-use super::Stage;
 use crate::context::{Context, Metrics};
 use crate::disk::{self, TemporaryFolder};
 use crate::error::{Error, ErrorKind, Result};
@@ -15,7 +12,7 @@ use crate::pipeline::engine::{Engine, Stop};
 use crate::pipeline::folder::stage_id::PREPARE;
 use crate::pipeline::folder::{Lock, Origin, Record, Results, StageId};
 use crate::pipeline::settings::Settings;
-use crate::pipeline::source::{GraphSource, check_apart};
+use crate::pipeline::source::{GraphSource, check_apart, preparing};
 use crate::pipeline::survey::{Size, warn_of_small_disk};
 use crate::report::figures;
 use crate::store::{self, Info, Store};
@@ -40,7 +37,7 @@ impl Prepared {
             GraphSource::Files { fingerprint, .. } => fingerprint.as_str(),
             GraphSource::Store(_) | GraphSource::Stream => "",
         };
-        let id = StageId::new(PREPARE, &json!(fingerprint));
+        let id = preparing(fingerprint);
         let prepared = engine.on_threads(0, || match source {
             GraphSource::Store(given) => {
                 Self::open(engine, given, &id).map_err(|error| match error.kind() {
@@ -69,14 +66,18 @@ impl Prepared {
                         Size::of_text(*text_bytes).disk_to_prepare(engine.settings),
                     );
                 }
-                Self::build(engine, fingerprint, folder, &id, results).or_else(|error| {
-                    if error.kind() != ErrorKind::Damaged {
-                        return Err(error);
+                loop {
+                    let resumes = results.scratch(&id).has_checkpoint();
+                    match Self::build(engine, fingerprint, folder, &id, results) {
+                        Err(error) if error.kind() == ErrorKind::Damaged && resumes => {
+                            engine.log().warn(match results.scratch(&id).fall_back()? {
+                                true => format!("{error}; going back to the checkpoint before"),
+                                false => format!("{error}; preparing the graph again"),
+                            });
+                        }
+                        built => return built,
                     }
-                    engine.log().warn(format_args!("{error}; preparing the graph again"));
-                    results.discard(&id)?;
-                    Self::build(engine, fingerprint, folder, &id, results)
-                })
+                }
             }
         })?;
         memory::release_free_pages();
@@ -95,16 +96,15 @@ impl Prepared {
         self.store.graph_unchecked()
     }
 
-    /// Of outputs that come from these stages on this store. `key` changes whenever they would.
-    pub fn origin(&self, key: u64, stages: &[Stage]) -> Origin {
-        let ids = stages.iter().map(|stage| &stage.id);
-        let stages = [&self.record.id].into_iter().chain(ids).cloned().collect();
-        Origin { key, store: self.store.info().digest, stages }
+    /// Of outputs that come from these records on this store. `key` changes whenever they would.
+    pub fn origin(&self, key: u64, records: &[Record]) -> Origin {
+        let stages = [&self.record].into_iter().chain(records).map(|record| record.id.clone());
+        Origin { key, store: self.store.info().digest, stages: stages.collect() }
     }
 
     fn open(engine: &Engine, folder: &Path, id: &StageId) -> Result<Self> {
         let started = Instant::now();
-        let lock = Lock::shared(folder, folder)?;
+        let lock = Lock::to_read_store(folder)?;
         let store = Store::open(folder)?;
         store.verify()?;
         let metrics = Metrics::of_reading(started.elapsed().as_secs_f64(), store.info().bytes);
@@ -150,7 +150,7 @@ impl Prepared {
         results: &Results,
     ) -> Result<Self> {
         disk::create_folder(folder)?;
-        let writing = Lock::exclusive(folder, folder)?;
+        let writing = Lock::to_write_store(folder)?;
         if results.scratch(id).has_checkpoint() {
             engine.log().note(format_args!("{PREPARE}: resuming from its checkpoint"));
         }
@@ -161,15 +161,20 @@ impl Prepared {
             ..store::Settings::new(engine.budget.bytes, fingerprint.to_owned())
         };
         let built = Error::catch(|| store::prepare(inputs, reading, folder, &settings, &context));
-        let store = built.inspect_err(|error| {
+        let store = match built {
             // Nothing will resume from a stream, or from an input that has to be corrected.
-            if fingerprint.is_empty()
-                || error.kind() == ErrorKind::Input && !results.scratch(id).has_checkpoint()
+            Err(error)
+                if fingerprint.is_empty()
+                    || error.kind() == ErrorKind::Input
+                        && !results.scratch(id).has_checkpoint() =>
             {
                 let _ = results.discard(id);
+                drop(writing);
                 let _ = std::fs::remove_dir(folder);
+                return Err(error);
             }
-        })?;
+            built => built?,
+        };
         let record = Record::new(id, context.metrics(), engine.watch.stage_peak());
         results.draft(id, &[], 0.0)?.commit(&record)?;
         results.scratch(id).clear()?;
@@ -178,7 +183,7 @@ impl Prepared {
         let edges = figures::counted(info.edges, "edge", "edges");
         engine.log().note(format_args!("{PREPARE}: done in {time}, {nodes} and {edges}"));
         drop(writing);
-        Ok(Self { store, record, _lock: Lock::shared(folder, folder)? })
+        Ok(Self { store, record, _lock: Lock::to_read_store(folder)? })
     }
 }
 
@@ -191,6 +196,7 @@ pub fn prepare(settings: &Settings, folder: &Path, stop: &Stop) -> Result<Info> 
     check_apart(&settings.inputs, folder)?;
     Engine::drive(settings, stop, |engine| {
         let results = Results::new(folder);
+        let source = source.known_in(folder, &results);
         let prepared = Prepared::obtain(engine, &source, folder, &results)?;
         results
             .list()

@@ -58,8 +58,17 @@ impl<'a> Runner<'a> {
 
     /// The record of each stage, from this attempt or an earlier one.
     pub fn run(&mut self, stages: &[Stage]) -> Result<Vec<Record>> {
-        let mut records = Vec::<Record>::new();
-        for (at, stage) in stages.iter().enumerate() {
+        self.run_on(stages, Vec::new(), stages.len())
+    }
+
+    /// The same for the stages before `end`, of which the first have these records already.
+    pub fn run_on(
+        &mut self,
+        stages: &[Stage],
+        mut records: Vec<Record>,
+        end: usize,
+    ) -> Result<Vec<Record>> {
+        for (at, stage) in stages[..end].iter().enumerate().skip(records.len()) {
             let later = stages[at + 1..].iter().map(|later| later.id.name().to_owned());
             self.engine.watch.begin_stage(stage.id.name(), later.collect());
             self.engine.watch.judge_by(stage.objective);
@@ -70,7 +79,9 @@ impl<'a> Runner<'a> {
                     None => (self.compute(stage, records.last())?, true),
                 },
             };
-            if !stage.keeps_spills() {
+            if stage.keeps_spills() {
+                self.results.scratch(&stage.id).keep_last_only()?;
+            } else {
                 self.results.clear_scratch(&stage.id)?;
             }
             self.announce(&record, stage, worked);
@@ -176,16 +187,19 @@ impl<'a> Runner<'a> {
 
         let (context, mut warnings) = (self.context(id), Vec::new());
         let best_edits = before.and_then(Record::edits).unwrap_or(self.graph.edges());
-        let output = Error::catch(|| self.step(step, input, best_edits, &context, &mut warnings))
-            .or_else(|error| {
+        let stepped = Error::catch(|| self.step(step, input, best_edits, &context, &mut warnings));
+        let output = match stepped {
             // If the store is sound, the damage is in the checkpoint or the spills.
-            if error.kind() == ErrorKind::Damaged
-                && self.store.is_none_or(|store| store.verify().is_ok())
-            {
-                context.scratch().clear()?;
-            }
             Err(error)
-        })?;
+                if error.kind() == ErrorKind::Damaged
+                    && self.store.is_none_or(|store| store.verify().is_ok())
+                    && context.scratch().fall_back()? =>
+            {
+                let message = format!("{error}, but the checkpoint before the last is sound");
+                return Err(Error::new(ErrorKind::Damaged, message));
+            }
+            stepped => stepped?,
+        };
         self.let_go();
         Ok((output, context, warnings))
     }
@@ -243,13 +257,9 @@ impl<'a> Runner<'a> {
             (Step::Merge, Output::Labels(labels)) => {
                 Output::Labels(fastfp::merge(graph, labels, context)?)
             }
-            (Step::ReadStart(path), _) => {
+            (Step::Start(starts, objective), _) => {
                 let store = self.store.expect("only a job reads a start file");
-                let (labels, mismatch) = partition::read(path, None, store, context)?;
-                *warnings = mismatch.warnings(path);
-                context.count("missing_nodes", mismatch.missing.count);
-                context.count("unknown_nodes", mismatch.unknown.count);
-                Output::Labels(labels)
+                Output::Labels(starts.combine((store, graph), *objective, context, warnings)?)
             }
             (Step::FpGreed, _) => Output::Labels(refine::fpgreed(graph, context)?),
             (Step::Refine(params), Output::Labels(start)) => {

@@ -23,8 +23,7 @@ pub fn publish(
         Some(truth) => fingerprint::of_value(&(records, truth)),
         None => fingerprint::of_value(&records),
     };
-    let mut origin = prepared.origin(key, &[]);
-    origin.stages.extend(records.iter().map(|record| record.id.clone()));
+    let origin = prepared.origin(key, records);
     let log = runner.engine.log();
     folder.publish(origin, &OUTPUTS, log, runner.results, |folder| {
         let about = About { inputs: &runner.engine.settings.inputs, settings: folder.settings() };

@@ -15,17 +15,17 @@ use crate::error::{Error, Result};
 use crate::partition::{self, Agreement, Likeness, Mismatch};
 use crate::pipeline::engine::Stop;
 use crate::pipeline::folder::{Record, StageId, stage_id};
-use crate::pipeline::run::{final_partition, final_quality};
+use crate::pipeline::outputs::{final_partition, final_quality};
 use crate::pipeline::settings::{Algorithm, Settings};
 use crate::pipeline::stages::{self, Runner, Stage};
-use crate::pipeline::{fingerprint, job};
+use crate::pipeline::{fingerprint, job, recorded};
 use crate::report::{self, ResolutionStep, Steps};
 use crate::store::Store;
 
 pub fn sweep(mut settings: Settings, stop: &Stop) -> Result<Steps> {
     settings.algorithm = Algorithm::Refined;
     settings.resolutions.sort_by(|a, b| b.total_cmp(a));
-    let start = stages::fingerprint_of_start(&settings)?;
+    let start = recorded::starts_of(&settings)?;
     let truth =
         settings.truth.as_deref().map(|path| fingerprint_of_truth(path, &settings)).transpose()?;
     let runs: Vec<_> =
@@ -34,7 +34,7 @@ pub fn sweep(mut settings: Settings, stop: &Stop) -> Result<Steps> {
     job::in_folder(&settings, stop, &OUTPUTS, |runner, prepared, folder| {
         let (store, weights, log) = (&prepared.store, runner.graph.weights(), runner.engine.log());
         let info = store.info();
-        let mut stages = stages::of_job(info.digest, weights, start, &runs[0])?;
+        let mut stages = stages::of_job(info.digest, weights, &start, &runs[0])?;
         for run in &runs[1..] {
             let params = run.refine.toward(run.objective(weights)?);
             stages.push(Stage::refining(info.digest, stages.last(), params));
@@ -52,6 +52,7 @@ pub fn sweep(mut settings: Settings, stop: &Stop) -> Result<Steps> {
         }
         warnings.iter().for_each(|line| log.warn(line));
 
+        job::begin(runner, prepared, folder, &stages)?;
         let records = runner.run(&stages)?;
         let steps = with_context(runner, |runner, context| {
             measure(runner, store, &stages, &records, context).map(Steps::Resolutions)

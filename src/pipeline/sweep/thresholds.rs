@@ -4,7 +4,7 @@ use super::outputs::{OUTPUTS, publish};
 use crate::error::Result;
 use crate::fastfp::Params;
 use crate::pipeline::engine::Stop;
-use crate::pipeline::run::final_partition;
+use crate::pipeline::outputs::final_partition;
 use crate::pipeline::settings::{Algorithm, Settings};
 use crate::pipeline::{job, stages};
 use crate::report::{Steps, ThresholdStep};

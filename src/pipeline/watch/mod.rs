@@ -13,7 +13,7 @@ use crossbeam::channel::{self, RecvTimeoutError, Sender};
 
 use super::event::Listener;
 use super::machine::Resident;
-use crate::context::Progress;
+use crate::context::{Progress, Snapshot};
 use crate::error::Error;
 use crate::partition::Objective;
 
@@ -176,7 +176,7 @@ impl Shared {
 impl State {
     fn refresh(&mut self, progress: &Progress) {
         let snapshot = progress.snapshot();
-        let rate = self.rate.update(snapshot.task_number, snapshot.done, Instant::now());
-        self.status.update(&snapshot, rate);
+        let Snapshot { task_number, done, total, .. } = snapshot;
+        self.status.update(&snapshot, self.rate.update(task_number, done, total, Instant::now()));
     }
 }

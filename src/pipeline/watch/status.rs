@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::rate::Pace;
 use crate::context::Snapshot;
 use crate::disk::AtomicFile;
 use crate::partition::Objective;
@@ -15,11 +16,13 @@ use crate::report::figures;
 pub struct Status {
     pub stage: String,
     pub later: Vec<String>,
-    task: String,
-    unit: String,
-    done: u64,
-    total: Option<u64>,
+    pub task: String,
+    pub unit: String,
+    pub done: u64,
+    pub total: Option<u64>,
     per_second: Option<f64>,
+    /// Of the task in hand, once that can be told.
+    pub seconds_left: Option<f64>,
     pub objective: Option<Objective>,
     pub best_quality: Option<f64>,
     /// Of the partition of that quality.
@@ -43,10 +46,14 @@ impl Status {
         let _ = AtomicFile::holding(path, &text).and_then(AtomicFile::commit_unsynced);
     }
 
-    pub(super) fn update(&mut self, snapshot: &Snapshot, per_second: Option<f64>) {
+    pub(super) fn update(&mut self, snapshot: &Snapshot, pace: Pace) {
         self.task = snapshot.task.to_owned();
         self.unit = snapshot.unit.to_owned();
-        (self.done, self.total, self.per_second) = (snapshot.done, snapshot.total, per_second);
+        (self.done, self.total, self.per_second) = (snapshot.done, snapshot.total, pace.per_second);
+        self.seconds_left = match self.total {
+            Some(total) if self.is_timed() => Some(total.saturating_sub(self.done) as f64),
+            _ => pace.seconds_left,
+        };
         if snapshot.best_quality >= self.best_quality {
             (self.best_quality, self.best_edits) = (snapshot.best_quality, snapshot.best_edits);
         }
@@ -62,10 +69,8 @@ impl Status {
             .map(|total| (self.done as f64 / total as f64).min(1.0))
     }
 
-    /// Of the task in hand, at its recent pace.
     pub fn time_left(&self) -> Option<String> {
-        let left = self.total?.saturating_sub(self.done) as f64;
-        let seconds = if self.is_timed() { left } else { left / self.per_second? };
+        let seconds = self.seconds_left?;
         Some(if seconds < 120.0 {
             format!("{} s", seconds.ceil())
         } else {
@@ -162,7 +167,7 @@ mod tests {
             best_edits: Some(1234),
             ..Snapshot::default()
         };
-        status.update(&snapshot, Some(20.0));
+        status.update(&snapshot, Pace { per_second: Some(20.0), seconds_left: Some(150.0) });
         assert_eq!(
             status.to_string(),
             "annealing, 25% of 4,000 nodes, 20 nodes/s, 2 min 30 s left, best quality 20.5, 1,234 edits"

@@ -11,6 +11,7 @@ mod pairs;
 mod selection;
 mod spellings;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::figures::counted;
@@ -24,9 +25,20 @@ use selection::Selection;
 pub use kind::Export;
 pub use selection::Source;
 
-/// Fails if a file is in the way of an export, so that a job can say so before it starts.
-pub fn check_exports(exports: &[Export], folder: &Path) -> Result<()> {
-    exports.iter().try_for_each(|export| Ledger::open(folder)?.claim(&export.file_name()))
+/// Fails if a file is in the way of an export, so that a job can say so before it starts. `written`
+/// has the digests of the job's last outputs, which mend a ledger that was lost.
+pub fn check_exports(
+    exports: &[Export],
+    folder: &Path,
+    written: &BTreeMap<String, u64>,
+) -> Result<()> {
+    exports.iter().map(|export| export.file_name()).try_for_each(|name| {
+        let mut ledger = Ledger::open(folder)?;
+        ledger.claim(&name).or_else(|refusal| {
+            ledger.record(&name, *written.get(&name).ok_or(refusal)?)?;
+            ledger.claim(&name)
+        })
+    })
 }
 
 /// Writes each export into `folder`, leaving out the nodes of communities with under `min_size`

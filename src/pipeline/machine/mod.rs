@@ -1,22 +1,27 @@
 //! What the machine has, and what this process has taken of it.
 
+mod cgroup;
+
 use std::ffi::CString;
 use std::mem::MaybeUninit;
+use std::num::NonZero;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{MemoryRefreshKind, System};
 
 use crate::memory::{KIB, MIB};
 
 /// The memory that this process could take without being killed or pushing others out, and what
 /// sets that limit.
 pub fn available_memory() -> Option<(u64, &'static str)> {
-    let (free, group) = system_memory().unwrap_or_default();
+    // A debug build can be shown mock files in place of the system's.
+    let mock = std::env::var_os("FASTFP_SYSTEM_ROOT").filter(|_| cfg!(debug_assertions));
+    let root = mock.map_or(PathBuf::from("/"), PathBuf::from);
     [
-        (free, "free memory"),
-        (group, "the control group's limit"),
-        (scheduler_limit(|name| std::env::var(name).ok()), "the scheduler's limit"),
+        (free_memory(), "free memory"),
+        (cgroup::memory_left(&root), "the control group's limit"),
+        (scheduler_limit(environment), "the scheduler's limit"),
         (process_limit(), "the process's limit"),
     ]
     .into_iter()
@@ -24,17 +29,21 @@ pub fn available_memory() -> Option<(u64, &'static str)> {
     .min()
 }
 
-fn system_memory() -> Option<(Option<u64>, Option<u64>)> {
+/// The processors that this process may use. Slurm does not always bind it to its share.
+pub fn processors() -> usize {
+    let usable = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let given = environment("SLURM_CPUS_PER_TASK").and_then(|count| count.trim().parse().ok());
+    given.map(NonZero::get).map_or(usable, |given: usize| given.min(usable))
+}
+
+fn environment(name: &str) -> Option<String> {
+    std::env::var(name).ok()
+}
+
+fn free_memory() -> Option<u64> {
     let mut system = System::new().ok()?;
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let group = sysinfo::get_current_pid().ok().and_then(|pid| {
-        let nothing = ProcessRefreshKind::nothing().without_tasks();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
-        system.process(pid)?.cgroup_limits()
-    });
-    // The group's own figure of free memory counts the page cache as used.
-    let group = group.map(|limits| limits.total_memory.saturating_sub(limits.rss));
-    Some((Some(system.available_memory()).filter(|&bytes| bytes > 0), group))
+    Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
 
 /// Slurm can enforce its limit by polling, without a control group.
