@@ -7,8 +7,10 @@ those that it gives for the same graph in a file, whatever order the user holds 
 from __future__ import annotations
 
 import heapq
+import itertools
+import operator
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -121,16 +123,19 @@ def distinct(values: Array) -> tuple[Array, Array]:
             return found, (np.cumsum(present) - 1)[offsets]
     if values.dtype.kind in "iuf":
         return _distinct_numbers(values)
-    seen: dict[Any, Any] = {}
-    for chunk in _chunks(values):
-        seen.update(dict.fromkeys(chunk.tolist()))
+    first_row: dict[Any, int] = {}
+    rows = itertools.count()
+    found_at = [
+        np.fromiter(map(first_row.setdefault, chunk.tolist(), rows), np.intp)
+        for chunk in _chunks(values)
+    ]
+    seen, place = list(first_row), np.empty(len(values), np.intp)
     try:
-        ordered = _sorted(list(seen))
+        order = _argsort(seen)
     except TypeError:
-        ordered = list(seen)
-    place = dict(zip(ordered, range(len(ordered)), strict=True))
-    found = [look_up(place, chunk.tolist()) for chunk in _chunks(values)]
-    return array_of(ordered), np.concatenate(found)
+        order = np.arange(len(seen))
+    place[np.fromiter(first_row.values(), np.intp)[order]] = np.arange(len(seen))
+    return array_of(seen)[order], place[np.concatenate(found_at)]
 
 
 def look_up(place: dict[Any, int], values: Iterable[Any]) -> Array:
@@ -161,9 +166,10 @@ def _chunks(values: Array) -> Iterator[Array]:
     return (values[at : at + CHUNK] for at in range(0, max(1, len(values)), CHUNK))
 
 
-def _sorted(values: Sequence[Any], key: Callable[[Any], Any] | None = None) -> list[Any]:
-    runs = [sorted(values[at : at + CHUNK], key=key) for at in range(0, len(values), CHUNK)]
-    return list(heapq.merge(*runs, key=key))
+def _argsort(keys: list[Any]) -> Array:
+    places, key = range(len(keys)), keys.__getitem__
+    runs = [sorted(places[at : at + CHUNK], key=key) for at in places[::CHUNK]]
+    return np.fromiter(heapq.merge(*runs, key=key), np.intp)
 
 
 def _distinct_numbers(values: Array) -> tuple[Array, Array]:
@@ -228,7 +234,7 @@ def _node_order(ids: Array) -> Array | None:
     keys: list[Any] = list(map(str, values))
     if all(map(_is_plain_number, keys)):
         keys = list(map(int, keys))
-    return np.array(_sorted(range(len(keys)), keys.__getitem__), np.intp)
+    return None if all(map(operator.le, keys, keys[1:])) else _argsort(keys)
 
 
 def _is_plain_number(text: str) -> bool:
