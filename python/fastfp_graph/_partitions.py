@@ -5,6 +5,7 @@ As in a partition file, an id that the graph lacks is skipped, and a node that i
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from itertools import chain, repeat
 from typing import Any
@@ -23,7 +24,8 @@ def partition_of(
     given: Any, nodes: Nodes, what: str, layout: str | None = None
 ) -> bytes | tuple[str, str | None]:
     if is_path(given):
-        return path_text(given), layout
+        path = path_text(given)
+        return os.path.join(path, "communities.tsv") if os.path.isdir(path) else path, layout
     communities, places = _memberships(given, nodes, what)
     labels = np.full(len(nodes), -1)
     labels[places] = communities

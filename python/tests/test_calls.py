@@ -177,6 +177,9 @@ def test_a_job_file_runs_under_keywords_and_its_result_outlives_the_folders(tmp_
     assert by_node(first) == {f"<{node}>": node // 3 for node in range(6)}
     assert (first.lower_bound, second.lower_bound, second.communities) == (None, 1, 1)
     assert score(second.folder, first).edits == first.edits == 1
+    assert score(tmp_path / "g.tsv", second.folder).communities == 1
+    combined = run(tmp_path / "g.tsv", start=[second.folder] * 2, out=tmp_path / "third")
+    assert combined.edits == 1
 
 
 def test_a_graph_in_memory_writes_nothing_and_a_file_leaves_nothing(tmp_path, monkeypatch):
