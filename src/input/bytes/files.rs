@@ -25,10 +25,15 @@ pub fn expand(path: &Path, files: &mut Vec<PathBuf>, passed_over: &mut Vec<PathB
         return Ok(());
     }
     check_no_log(path)?;
-    for entry in entries(path).map_err(failed)? {
-        let name = entry.file_name().unwrap_or_default().to_string_lossy();
-        // Spark partitions by `key=value` folders. Any other folder may be a job's own output.
-        if !is_companion(&name) && (!entry.is_dir() || name.contains('=')) {
+    let entries = entries(path).map_err(failed)?;
+    let name = |entry: &Path| entry.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let is_alone = entries.iter().filter(|entry| !is_companion(&name(entry))).count() == 1;
+    for entry in entries {
+        // Spark partitions by `key=value` folders, and a download unpacks to a folder of its own.
+        // Any other folder may be a job's own output.
+        let name = name(&entry);
+        let is_own_folder = is_alone && !entry.is_symlink();
+        if !is_companion(&name) && (!entry.is_dir() || name.contains('=') || is_own_folder) {
             expand(&entry, files, passed_over)?;
         } else {
             passed_over.push(entry);

@@ -27,7 +27,7 @@ impl Dialect {
 /// Whether the line at the start of `text` is a rule, or a count of rows such as `(4 rows)`, which
 /// databases and data frames print round a table.
 pub fn is_decoration(text: &[u8]) -> bool {
-    const AFTER_ROWS: [&[u8]; 5] = [b")", b" affected", b" selected", b" in set", b" x "];
+    const AFTER_ROWS: [&[u8]; 6] = [b")", b"(s)", b" affected", b" selected", b" in set", b" x "];
     let indent = text.iter().take_while(|byte| b" ([".contains(byte)).count();
     let digits = text[indent..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     if digits > 0 {

@@ -154,7 +154,7 @@ impl Pajek {
         self.end_section(false)?;
         self.tokens.take_word()?;
         let name = self.tokens.word_text().to_lowercase();
-        self.section = match (&*name, self.nodes) {
+        self.section = match (name.split(':').next().unwrap_or_default(), self.nodes) {
             ("*network" | "*description", None) => Section::Top,
             ("*description", Some(_)) => self.section,
             ("*vertices", None) => self.declare_nodes(batch)?,

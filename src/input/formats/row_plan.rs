@@ -113,7 +113,9 @@ impl Plan<'_> {
         let is_decimal =
             |cell: &str| cell.contains(',') && !weight::may_be_thousands(cell.as_bytes());
         let decimal_commas = matches!(weights, Weights::Wanted(at) if columns.values.get(at).is_some_and(|values| values.share(is_decimal) > 0.0));
-        let is_numeric = |end: &usize| columns.values[*end].share(is_number) >= 0.9;
+        // One stray row must not hide that in a short file either.
+        let least = 0.9f32.min(1.0 - 1.5 / data.len().max(5) as f32);
+        let is_numeric = |end: &usize| columns.values[*end].share(is_number) >= least;
         Ok(RowFormat {
             width: Some(columns.own),
             weights,

@@ -68,6 +68,8 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
         warn("one holds dates or times")
     } else if holds(Kind::Fraction) {
         warn("one holds fractions")
+    } else if holds(Kind::Missplit) {
+        warn("one holds a further separator or half a bracket")
     } else if skips_fractions {
         warn("they are unlike, and the decimals between them may be codes")
     } else {

@@ -91,10 +91,13 @@ impl Columns<'_> {
                 // Ends that are named and empty are a fault to report, and no reason to take others.
                 evidence.points = -UNFIT;
             }
+            let is_text = self.values[to].kind == Kind::Text;
             // The two sides of a bipartite list are unlike, so only names or position can show them.
             let by_position = match evidence.are_alike {
                 _ if first_fit == Some([from, to]) => POSITION,
                 true if passes_only_weak && by_name == 0.0 => POSITION / 2.0,
+                // Text beyond a relation is no score or count, and may be the other side.
+                false if passes_only_weak && by_name == 0.0 && is_text => -POSITION / 2.0,
                 false if by_name == 0.0 => -POSITION,
                 _ => 0.0,
             };
@@ -224,7 +227,9 @@ fn against_few(distinct: usize, rows: usize) -> f32 {
 /// A column that never repeats, beside one that does, tells rows apart and not nodes.
 fn against_key(end: &Values, other: &Values) -> f32 {
     let rows = end.cells.len();
-    if !end.is_unique() || other.distinct.len() == 1 || other.rises() {
+    // Both ends of a path rise.
+    let is_path = other.rises() && (!end.counts_rows() || 2 * end.shared_with(other) >= rows);
+    if !end.is_unique() || other.distinct.len() == 1 || is_path {
         0.0
     } else if end.rises() {
         1.0 + ratio(rows.min(12), 12) * if end.counts_rows() { 4.0 } else { 2.0 }

@@ -102,10 +102,20 @@ pub fn find(
         headed(
             titles + usize::from(below.is_some_and(|(row, body)| evidence(row, body) >= CERTAIN)),
         )
-    } else if numbers_follow && titles == wordy && !rows[..titles].iter().any(starts_with_id) {
+    } else if numbers_follow
+        && (1..=titles).contains(&wordy)
+        && !rows[..titles].iter().any(starts_with_id)
+    {
         Top { titles, names, ..Top::default() }
     } else {
-        Top { doubtful: points > -CLEAR && names.is_empty(), names, ..Top::default() }
+        // Of the tools that number their columns, pandas is the one in use, and it writes commas.
+        let may_be_names =
+            sample.dialect.delimiter == Delimiter::Comma || !rows[0].starts_with_numbers();
+        Top {
+            doubtful: points > -CLEAR && names.is_empty() && may_be_names,
+            names,
+            ..Top::default()
+        }
     })
 }
 
@@ -154,17 +164,21 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
     if first.above_rule || has_index {
         return CERTAIN;
     }
+    let recurs = |cell: &str| columns.iter().any(|values| values.distinct.contains(cell));
     if is_numbered {
         // These are the names that pandas gives, and also a likely first edge.
         let all_words = |values: &Values| !body.is_empty() && values.share(is_word) == 1.0;
-        return if columns.iter().any(all_words) { 6.0 } else { -6.0 };
+        let by_numbers = if body.len() >= 3 && !recurs("0") { 0.0 } else { -6.0 };
+        return if columns.iter().any(all_words) { 6.0 } else { by_numbers };
     }
-    let recurs = |cell: &str| columns.iter().any(|values| values.distinct.contains(cell));
     if first.cells.iter().take(2).any(|cell| is_number(cell) || recurs(cell)) {
         return -CERTAIN;
     }
     let is_typed = |values: &Values| !matches!(values.kind, Kind::Text | Kind::Missing);
     if heads().any(|(head, values)| is_typed(values) && is_word(head)) {
+        return CERTAIN;
+    }
+    if shift == 1 && columns[0].is_unique() && columns[0].kind == Kind::Whole && body.len() >= 2 {
         return CERTAIN;
     }
     if columns.iter().any(is_typed) || first.cells.iter().any(|cell| is_number(cell)) {
@@ -173,7 +187,8 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
     // All is text. Ids are made alike, and a name is made otherwise.
     let stem = |text: &str| simplified(text).trim_end_matches(char::is_numeric).to_owned();
     let is_made_alike = |(head, values): (&str, &Values)| {
-        head.ends_with(char::is_numeric) && values.cells.iter().any(|id| stem(id) == stem(head))
+        let is_numbered = |text: &str| text.ends_with(char::is_numeric);
+        is_numbered(head) && values.cells.iter().any(|id| is_numbered(id) && stem(id) == stem(head))
     };
     let stands_out = |(head, values): (&str, &Values)| {
         let (own, all) = (traits(head), values.cells.iter().map(|id| traits(id)));

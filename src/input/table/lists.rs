@@ -14,13 +14,13 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
     use Delimiter::{Bar, Comma, Semicolon, Spaces};
     let widths: FxHashSet<_> = rows.iter().map(Row::filled).collect();
     let widest = widths.iter().copied().max().unwrap_or(0);
-    let hinted = |format| if hint == Some(format) { 5.0 } else { 0.0 };
+    let hinted = |format| if hint == Some(format) { 7.0 } else { 0.0 };
     let nodes = Values::new(rows.iter().map(|row| row.cell(0)));
     let once_each = 50 * nodes.distinct.len() >= 49 * rows.len();
     // A third column that some rows lack is more often a weight, and a lone id a fault.
     let by_widths = match widths.len() {
         0 | 1 => -POSITION,
-        2 if !widths.contains(&1) && widest == 3 => -3.0,
+        2 if !widths.contains(&1) && widest == 3 && nodes.kind != Kind::Text => -3.0,
         2 => 0.0,
         _ => POSITION,
     };

@@ -42,9 +42,7 @@ impl Kind {
             }
             _ if is_time(cell) => Self::Time,
             _ if count(['(', '[', '{']) != count([')', ']', '}']) => Self::Missplit,
-            _ if cell.bytes().all(|byte| byte.is_ascii_punctuation()) || cell == "→" => {
-                Self::Symbols
-            }
+            _ if !cell.contains(char::is_alphanumeric) => Self::Symbols,
             [b'0'..=b'9', ..]
                 if cell.split([' ', '\t', ',', ';', '|']).all(|w| w.is_empty() || is_number(w)) =>
             {

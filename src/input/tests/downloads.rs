@@ -36,7 +36,8 @@ fn in_each_container(files: Files, options: &Options) -> [Result<Collected>; 4] 
 #[test]
 fn notes_and_tables_of_nodes_are_passed_over_and_named() {
     let notes = "These are the friends of a small club.\nPlease cite us if you use them.\n";
-    let downloads: [Files; 7] = [
+    let downloads: [Files; 8] = [
+        &[("toy/ent.toy.name", "Ash\nOak\n"), ("toy/out.toy", CLEAN_FILE)],
         &[("about.txt", notes), ("toy.txt", CLEAN_FILE)],
         &[("club.txt", notes), ("toy.txt", CLEAN_FILE)],
         &[("README", "1 9\n"), ("toy.txt", CLEAN_FILE)],

@@ -105,7 +105,8 @@ fn a_wrong_graph_never_comes_without_a_warning() {
     let folder = temporary_folder();
     let paths = [folder.path().join("data")];
     let (mut right, mut warned, mut refused, mut faults) = (0, 0, 0, Vec::new());
-    for seed in 0..cases {
+    // The last has a row number beside sources that also rise.
+    for seed in (0..cases).chain([1414]) {
         let (file, edges) = random_table(seed);
         fs::write(&paths[0], &file).unwrap();
         let start = file.lines().take(4).collect::<Vec<_>>().join("\n");

@@ -86,6 +86,7 @@ fn the_ends_are_found_among_other_columns() {
         ("\"\",\"Var1\",\"Var2\",\"value\"\n", "\"1{I}\",\"g{U}\",\"g{V}\",0.5", "", "g{}"),
         ("0,1,2\n", "g{U},g{V},0.{I}5", "", "g{}"),
         ("who,whom,from,to\n", "{U},{V},2020-01-1{I},2021-01-1{I}", "", "{}"),
+        ("a b\n", "1{I} g{U} g{V}", "", "g{}"),
         ("# t i j\n", "{I}0 {U} {V}", "", "{}"),
         ("# made today\n# columns: time src dst\n# ---\n", "{I} {U} {V}", "", "{}"),
         ("#fields\tts\tsrc\tdst\n", "{I}\t{U}\t{V}", "", "{}"),
@@ -156,6 +157,9 @@ fn no_row_vanishes_and_none_is_invented() {
     read("w,from,to\n#DIV/0!,1,2\n3,1,3\n4,2,3\n")
         .warns("line 2 has a comment that looks like an edge");
     refused("source,target,note\na,,b\nb,,c\n", &["line 2", "one id"]);
+    read("0,1\n1,2\n1,3\n2,3\n").warns("--header if it names");
+    read("src,dst\nINT,INT\n1,2\n1,3\n2,3\n3,4\n").warns("line 2 has an id that is text");
+    reads_as("_c0,_c1\nA,B\nA,C\nB,C\n", "A-B A-C B-C");
     let tags = read("tag,user\n#rust,ann\n#go,ann\n#rust,bo\n");
     assert_eq!(tags.pairs(), "#rust-ann #go-ann #rust-bo");
     read("#rust,ann\n#rust,bo\nann,bo\nbo,cy\n")
@@ -223,6 +227,7 @@ fn adjacency_lists() {
         "0\tRed oak\n1\tAsh\n2\tSweet bay tree\n3\tAsh\n",
         "0-Red oak 1-Ash 2-Sweet bay tree 3-Ash",
     );
+    assert_eq!(read("A,B,C\nB,C\nC,D\n").pairs(), "A-B A-C B-C C-D");
     assert_eq!(read(lists).nodes, [("6".to_owned(), None)]);
     let forced = |file, format| try_read(file, &with_format(format));
     assert_eq!(forced("a b c\nd e f\n", Format::Adjlist).unwrap().pairs(), "a-b a-c d-e d-f");
@@ -244,6 +249,8 @@ fn what_is_not_one_edge_a_row_is_refused_by_name() {
     refused("nodedef>name VARCHAR\na\n", &["GDF"]);
     refused("1 2\n2 {}\n3 {}\n2 1\n3 {}\n", &["multiline"]);
     refused("1 2\n2 {'weight': 4}\n3 {'weight': 1}\n2 1\n3 {'weight': 2}\n", &["multiline"]);
+    read("1,2;\n1,3;\n2,3;\n").warns("a further separator");
+    read("drug,effect,protein\nA,up,P2\nA,up,P3\nB,up,P3\nC,up,P4\n").warns("--columns 1,3");
     read("ann 0.5\nbo 0.7\n").warns("one holds fractions");
     reads_as("# 1\n1 2\n1 3\n# 2\n2 3\n3 4\n", CLEAN);
 }
