@@ -9,6 +9,7 @@
 
 use std::time::Duration;
 
+use super::announce::show_as_best;
 use super::runner::{Output, Runner};
 use super::{Stage, Step};
 use crate::context::Context;
@@ -82,6 +83,7 @@ impl Runner<'_> {
             self.engine
                 .log()
                 .note(format_args!("{}: going on from its best after {spent}", leg.name()));
+            show_as_best(&self.engine.watch, self.graph, &so_far.record, stage.objective);
             own.time_limit = params.time_limit.map(|limit| limit.saturating_sub(so_far.spent()));
             // The same seed would try the same changes again.
             own.seed = split_mix::output(params.seed, leg.leg().into());

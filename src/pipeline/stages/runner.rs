@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
+use super::announce::{announce, show_as_best};
 use super::{Stage, Step};
 use crate::context::{Context, Controls};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
-use crate::partition::Model;
 use crate::pipeline::engine::Engine;
 use crate::pipeline::folder::{Record, Results, StageId};
-use crate::report::figures;
 use crate::store::Store;
 use crate::{bound, fastfp, memory, partition, refine};
 
@@ -84,7 +83,8 @@ impl<'a> Runner<'a> {
             } else {
                 self.results.clear_scratch(&stage.id)?;
             }
-            self.announce(&record, stage, worked);
+            show_as_best(&self.engine.watch, self.graph, &record, stage.objective);
+            announce(&self.engine.watch, &record, stage, worked);
             records.push(record);
         }
         Ok(records)
@@ -272,47 +272,5 @@ impl<'a> Runner<'a> {
                 unreachable!("a stage follows the one that it works on")
             }
         })
-    }
-
-    fn announce(&self, record: &Record, stage: &Stage, worked: bool) {
-        let (log, objective) = (self.engine.log(), stage.objective);
-        let how = if worked { "done" } else { "already done" };
-        record.warnings.iter().for_each(|line| log.warn(line));
-        let found = match (record.edits(), record.lower_bound) {
-            (Some(edits), _) => {
-                let (progress, model) = (self.engine.watch.progress(), objective.model);
-                let quality = record.quality_by(objective).and_then(|quality| quality.value);
-                quality.inspect(|&quality| progress.set_best_quality(quality));
-                if model == Model::Potts && self.graph.weights().is_none() {
-                    progress.set_best_edits(edits);
-                }
-                format!(
-                    ", quality {} by {} at {}, {}",
-                    figures::quality(model, quality),
-                    model.name(),
-                    figures::resolution(objective.resolution),
-                    figures::counted(edits, "edit", "edits")
-                )
-            }
-            (None, Some(bound)) => {
-                format!(", at least {}", figures::counted(bound, "edit", "edits"))
-            }
-            (None, None) => String::new(),
-        };
-        let time = figures::seconds(record.metrics.seconds);
-        log.note(format_args!("{}: {how} in {time}{found}", record.id.name()));
-        // The other stages give the same result in every revision.
-        if record.id.revision() < stage.id.revision()
-            && matches!(stage.step, Step::Refine(_) | Step::Bound { .. })
-        {
-            log.note(format_args!(
-                "{}: that is an earlier release's result, and it stands; to redo it with the newer \
-                 search, run the same command with another --out",
-                record.id.name()
-            ));
-        }
-        let counts = record.metrics.counts.iter().map(|(name, count)| format!(", {name} {count}"));
-        let (counts, peak) = (counts.collect::<String>(), figures::bytes(record.peak_memory));
-        log.record(format_args!("{}: peak memory {peak}{counts}", record.id.name()));
     }
 }
