@@ -6,7 +6,7 @@
 use super::choice::{self, Choice, Scored};
 use super::ends::Columns;
 use super::header::{self, Top};
-use super::sample::{Row, Sample, mostly, usual_width};
+use super::sample::{MOST_ROWS, Row, Sample, mostly, usual_width};
 use super::values::{Kind, Values, ratio};
 use super::{doubts, lists, names};
 use crate::input::fields::{Comments, Delimiter, Dialect, Lists};
@@ -49,11 +49,7 @@ pub type Refusal = (u64, String);
 pub fn choose(head: &[u8], setting: &Setting) -> Result<Choice<Reading>, Refusal> {
     let given = setting.options.format.and_then(Format::delimiter).or(setting.delimiter);
     let (mut readings, mut rows, mut line) = (Vec::new(), 0, 0);
-    for delimiter in given.map_or(Delimiter::ALL.to_vec(), |given| vec![given]) {
-        // Tabs stand for no separator at all.
-        if given.is_none() && delimiter != Delimiter::Tab && !delimiter.occurs_in(head) {
-            continue;
-        }
+    for delimiter in given.map_or_else(|| separators(head, setting), |given| vec![given]) {
         let sample = sample(head, delimiter, setting.options);
         if let Some(first) = sample.rows.first() {
             (rows, line) = (rows.max(sample.rows.len()), first.line);
@@ -66,6 +62,30 @@ pub fn choose(head: &[u8], setting: &Setting) -> Result<Choice<Reading>, Refusal
     let Choice { reading, doubt } =
         choice::choose(readings, rows).map_err(|cause| (line, cause))?;
     Ok(Choice { reading: reading.map_err(|cause| (line, cause))?, doubt })
+}
+
+/// Those that the first lines hold outside comments. Tabs also stand for no separator at all.
+fn separators(head: &[u8], setting: &Setting) -> Vec<Delimiter> {
+    let remarks = Dialect { comments: Comments::Spaced, ..Dialect::PLAIN };
+    let lines =
+        head.split_inclusive(|&byte| byte == b'\n').filter(|line| !remarks.is_comment(line));
+    let text = lines
+        .filter(|line| !line.trim_ascii().is_empty())
+        .take(MOST_ROWS)
+        .collect::<Vec<_>>()
+        .concat();
+    let occurs = |delimiter: &Delimiter| match delimiter {
+        // Single tabs split a row as they would as spaces.
+        Delimiter::Spaces => {
+            text.contains(&b' ')
+                || memchr::memmem::find(&text, b"\t\t").is_some()
+                || text.starts_with(b"\t")
+        }
+        Delimiter::Tab if !setting.folders.is_empty() => true,
+        other => other.occurs_in(&text),
+    };
+    let found: Vec<_> = Delimiter::ALL.into_iter().filter(occurs).collect();
+    if found.is_empty() { vec![Delimiter::Tab] } else { found }
 }
 
 /// The rows under `delimiter`, and the rule for comments that suits them.
