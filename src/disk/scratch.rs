@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
-use super::atomic::{AtomicFile, create_folder, remove_file, remove_folder, rename, sync};
+use super::atomic::{AtomicFile, create_folder, remove_file, rename, sync};
 use super::frames::{Reader, Writer};
 use super::header::Kind;
 use crate::error::{Error, ErrorKind, Result};
@@ -17,8 +17,6 @@ const SPILL: Kind = Kind(*b"SPIL");
 const CHECKPOINT: Kind = Kind(*b"CKPT");
 const LAST: &str = "checkpoint.ffp";
 const BEFORE_LAST: &str = "checkpoint-before.ffp";
-/// A subfolder for the graphs that a stage derives, on which no checkpoint depends.
-const LEVELS: &str = "levels";
 
 pub type SpillId = u64;
 
@@ -77,6 +75,14 @@ impl Scratch {
         table.live.remove(&id);
         let is_pinned = table.pinned.contains_key(&id) || table.pinned_before.contains_key(&id);
         if is_pinned { Ok(()) } else { remove_file(&self.spill_path(id)) }
+    }
+
+    /// A file without a name, for what no checkpoint needs, and the folder that it is in.
+    pub fn create_temporary(&self) -> Result<(std::fs::File, PathBuf)> {
+        create_folder(&self.folder)?;
+        let file = tempfile::tempfile_in(&self.folder)
+            .map_err(|cause| Error::io("create a file in", &self.folder, cause))?;
+        Ok((file, self.folder.clone()))
     }
 
     /// The bytes spilled so far, by earlier attempts too.
@@ -151,7 +157,6 @@ impl Scratch {
                 checked => checked.is_ok(),
             };
         if is_left {
-            remove_folder(&self.folder.join(LEVELS))?;
             remove_file(&self.folder.join(LAST))?;
         } else {
             self.clear()?;
@@ -168,12 +173,11 @@ impl Scratch {
         self.remove_files_except(&self.open(LAST)?.1, &[LAST])
     }
 
-    /// Removes the checkpoints, spills and levels, and the folder too unless it holds other files.
+    /// Removes the checkpoints and spills, and the folder too unless it holds other files.
     pub fn clear(&self) -> Result<()> {
         if !self.folder.exists() {
             return Ok(());
         }
-        remove_folder(&self.folder.join(LEVELS))?;
         [BEFORE_LAST, LAST].iter().try_for_each(|name| remove_file(&self.folder.join(name)))?;
         self.remove_files_except(&Spills::new(), &[])?;
         *self.table() = SpillTable::default();
@@ -290,7 +294,6 @@ mod tests {
         let scratch = Scratch::new(folder.path());
         spill(&scratch, 7);
         scratch.save(|_| Ok(())).unwrap();
-        create_folder(&folder.path().join(LEVELS).join("1")).unwrap();
         std::fs::write(folder.path().join("spill-notes.txt"), "mine").unwrap();
         scratch.clear().unwrap();
         let left: Vec<_> = std::fs::read_dir(folder.path())

@@ -38,6 +38,11 @@ impl EncodedLists {
     /// The same with a weight for each neighbour. A graph's lists all have weights, or none has.
     pub fn push_weighted(&mut self, neighbours: &[Node], weights: &[Weight]) {
         debug_assert!(neighbours.is_sorted_by(|a, b| a < b));
+        self.push_unsorted(neighbours, weights);
+    }
+
+    /// The same in any order, for a list that is only ever read whole. A gap that falls wraps round.
+    pub fn push_unsorted(&mut self, neighbours: &[Node], weights: &[Weight]) {
         let start = self.bytes.len();
         let controls = start + skip_entries(neighbours.len()) * SKIP_ENTRY_BYTES;
         let data = controls + neighbours.len().div_ceil(4);
@@ -51,7 +56,7 @@ impl EncodedLists {
             }
             let mut control = 0;
             for (lane, &neighbour) in four.iter().enumerate() {
-                let gap: u32 = neighbour - previous;
+                let gap = neighbour.wrapping_sub(previous);
                 let extra_bytes =
                     u32::from(gap >> 8 > 0) + u32::from(gap >> 16 > 0) + u32::from(gap >> 24 > 0);
                 bytes[end..end + 4].copy_from_slice(&gap.to_le_bytes());

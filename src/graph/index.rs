@@ -1,6 +1,8 @@
 //! The part of a graph that stays in memory: each node's degree and the place of its list.
 
+use std::fs::File;
 use std::ops::Range;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use bytemuck::{Pod, Zeroable};
@@ -10,7 +12,7 @@ use super::Node;
 use super::codec::{EncodedLists, PADDING, take_varint};
 use super::shard::{ShardInfo, read_at};
 use super::weights::{Weight, WeightRange};
-use crate::disk::HEADER_BYTES;
+use crate::disk::{HEADER_BYTES, read_failure};
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -27,6 +29,8 @@ pub(super) struct Entry {
 pub(super) enum Source {
     File(PathBuf),
     Memory(Vec<u8>),
+    /// A file without a name, in this folder. It goes with the graph, or with the process.
+    Temporary(File, PathBuf),
 }
 
 pub(super) struct Shard {
@@ -40,6 +44,9 @@ impl Shard {
     pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result<()> {
         match &self.source {
             Source::File(path) => read_at(path, offset as u64, bytes),
+            Source::Temporary(file, folder) => file
+                .read_exact_at(bytes, offset as u64)
+                .map_err(|cause| read_failure(folder, cause)),
             Source::Memory(all) => {
                 bytes.copy_from_slice(&all[offset..][..bytes.len()]);
                 Ok(())
@@ -152,7 +159,7 @@ impl Graph {
         }
     }
 
-    fn with_room_for(nodes: usize) -> Self {
+    pub(super) fn with_room_for(nodes: usize) -> Self {
         Self {
             entries: memory::zeroed(nodes),
             shards: Vec::new(),
@@ -163,27 +170,34 @@ impl Graph {
         }
     }
 
-    fn add_shard(
+    /// Its first list is at `offset`, and `sizes` is the table of its lists.
+    pub(super) fn add_shard(
         &mut self,
         source: Source,
-        mut offset: u32,
+        offset: u32,
         nodes: u32,
-        mut sizes: &[u8],
+        sizes: &[u8],
     ) -> Option<()> {
-        let shard = u16::try_from(self.shards.len()).ok()?;
         let first = self.shards.last().map_or(0, |last| last.nodes.end);
-        for node in first..first + nodes {
+        self.shards.push(Shard { source, nodes: first..first, lists_end: offset });
+        self.extend_last_shard(nodes, sizes)
+    }
+
+    pub(super) fn extend_last_shard(&mut self, nodes: u32, mut sizes: &[u8]) -> Option<()> {
+        let shard = u16::try_from(self.shards.len() - 1).ok()?;
+        let Shard { nodes: range, lists_end, .. } = self.shards.last_mut()?;
+        for node in range.end..range.end + nodes {
             let degree = take_varint(&mut sizes)? as u32;
             if degree >= u32::from(u16::MAX) {
                 self.hub_degrees.push((node, degree));
             }
             self.entries[node as usize] =
-                Entry { offset, shard, degree: degree.try_into().unwrap_or(u16::MAX) };
-            offset += take_varint(&mut sizes)? as u32;
+                Entry { offset: *lists_end, shard, degree: degree.try_into().unwrap_or(u16::MAX) };
+            *lists_end += take_varint(&mut sizes)? as u32;
             self.arcs += u64::from(degree);
             self.max_degree = self.max_degree.max(degree);
         }
-        self.shards.push(Shard { source, nodes: first..first + nodes, lists_end: offset });
+        range.end += nodes;
         Some(())
     }
 
@@ -227,6 +241,15 @@ impl Graph {
     /// The memory that keeps every list resident.
     pub fn list_bytes(&self) -> u64 {
         self.shards.iter().map(|shard| u64::from(shard.lists_end) + PADDING as u64).sum()
+    }
+
+    /// The part of [`list_bytes`](Self::list_bytes) that the graph holds itself.
+    pub fn bytes_in_memory(&self) -> u64 {
+        let held = |shard: &Shard| match &shard.source {
+            Source::Memory(bytes) => bytes.len() as u64,
+            Source::File(_) | Source::Temporary(..) => 0,
+        };
+        self.shards.iter().map(held).sum()
     }
 
     /// The bytes of the node's list within its shard.

@@ -17,7 +17,6 @@ use super::cache::Cache;
 use super::codec::{BLOCK, List, PADDING};
 use super::index::{Graph, Shard, Source};
 use super::intersect::PIECE_BLOCKS;
-use super::shard::read_at;
 use super::spare::Spare;
 use super::wanted::Wanted;
 use super::weights::{Weight, Weights};
@@ -69,9 +68,11 @@ pub struct Lists<'a> {
 impl Graph {
     /// A reader that holds at most `memory` bytes, or a third of a byte a node if that is more.
     pub fn lists<'a>(&'a self, context: &'a Context, memory: u64) -> Result<Lists<'a>> {
-        let in_memory = self.shards.iter().all(|shard| matches!(shard.source, Source::Memory(_)));
-        let backing = if in_memory || self.list_bytes() <= memory {
-            context.count("bytes_read", self.list_bytes());
+        let on_disk = self.list_bytes() - self.bytes_in_memory();
+        let backing = if on_disk <= memory {
+            if on_disk > 0 {
+                context.count("bytes_read", on_disk);
+            }
             Backing::Resident(self.shards.iter().map(make_resident).collect::<Result<_>>()?)
         } else {
             Backing::Cached(Cache::new(self.nodes(), memory))
@@ -87,16 +88,19 @@ impl Graph {
 }
 
 fn make_resident(shard: &Shard) -> Result<Resident<'_>> {
+    let length = shard.lists_end as usize + PADDING;
+    let map = |file: &File, path| {
+        // A mapping past the end of a file would kill the process when touched.
+        shard.read(length - 1, &mut [0])?;
+        // SAFETY: shards never change once written; a rebuild replaces the file by renaming.
+        let map = unsafe { MmapOptions::new().len(length).populate().map(file) };
+        map.map(Resident::Mapped).map_err(|cause| read_failure(path, cause))
+    };
     match &shard.source {
         Source::Memory(bytes) => Ok(Resident::Borrowed(bytes)),
+        Source::Temporary(file, folder) => map(file, folder),
         Source::File(path) => {
-            let length = shard.lists_end as usize + PADDING;
-            let file = File::open(path).map_err(|cause| read_failure(path, cause))?;
-            // A mapping past the end of a file would kill the process when touched.
-            read_at(path, length as u64 - 1, &mut [0])?;
-            // SAFETY: shards never change once written; a rebuild replaces the file by renaming.
-            let map = unsafe { MmapOptions::new().len(length).populate().map(&file) };
-            map.map(Resident::Mapped).map_err(|cause| read_failure(path, cause))
+            map(&File::open(path).map_err(|cause| read_failure(path, cause))?, path)
         }
     }
 }

@@ -9,6 +9,7 @@ mod avx512;
 #[cfg(target_arch = "x86_64")]
 mod avx512_lookup;
 mod bits;
+mod builder;
 mod cache;
 mod codec;
 mod index;
@@ -26,6 +27,7 @@ mod weights;
 pub mod windows;
 
 pub use bits::with_bit_instructions;
+pub use builder::GraphBuilder;
 pub use codec::{EncodedLists, SLACK, push_varint, take_varint};
 pub use index::Graph;
 #[cfg(test)]

@@ -82,7 +82,15 @@ pub struct SharedNodeSet(Vec<AtomicU32>);
 
 impl SharedNodeSet {
     pub fn empty(nodes: u32) -> Self {
-        Self(NodeSet::empty(nodes).words.into_iter().map(AtomicU32::new).collect())
+        Self::of(NodeSet::empty(nodes))
+    }
+
+    pub fn of(set: NodeSet) -> Self {
+        Self(set.words.into_iter().map(AtomicU32::new).collect())
+    }
+
+    pub fn to_set(&self) -> NodeSet {
+        NodeSet::from_words(self.words().collect())
     }
 
     #[inline(always)]

@@ -107,6 +107,16 @@ impl<'a> Weights<'a> {
         Self { bytes: &list[last - width * len..], width }
     }
 
+    /// Calls `each` with the first `count` weights, of a graph that has them.
+    #[inline(always)]
+    pub fn for_each(&self, count: usize, mut each: impl FnMut(Weight)) {
+        let unused = (64 - 8 * self.width) % 64;
+        for at in 0..count {
+            let word: Weight = bytemuck::pod_read_unaligned(&self.bytes[at * self.width..][..8]);
+            each(word << unused >> unused);
+        }
+    }
+
     /// Fills `out` with the weights of the arcs from `first` on.
     #[inline(always)]
     pub fn decode(&self, first: usize, out: &mut [Weight]) {
@@ -115,11 +125,11 @@ impl<'a> Weights<'a> {
             0 => out.fill(1),
             1 => out.iter_mut().zip(bytes).for_each(|(out, &byte)| *out = (byte as i8).into()),
             _ => {
-                let unused = 64 - 8 * width;
-                for (at, out) in out.iter_mut().enumerate() {
-                    let word: Weight = bytemuck::pod_read_unaligned(&bytes[at * width..][..8]);
-                    *out = word << unused >> unused;
-                }
+                let mut at = 0;
+                Self { bytes, width }.for_each(out.len(), |weight| {
+                    out[at] = weight;
+                    at += 1;
+                });
             }
         }
     }

@@ -32,6 +32,19 @@ pub fn sizes(labels: &[u32]) -> Vec<u32> {
     totals(labels, |_| 1)
 }
 
+/// The same for the labels below `count`. Any others may be as high as they like.
+pub(super) fn sizes_of_first(labels: &[u32], count: u32) -> Vec<u32> {
+    let end = labels.iter().map(|&label| if label < count { label + 1 } else { 0 }).max();
+    let mut sizes = memory::zeroed(end.unwrap_or(0) as usize);
+    for (node, &label) in labels.iter().enumerate() {
+        prefetch_ahead(&sizes, labels, node);
+        if let Some(size) = sizes.get_mut(label as usize) {
+            *size += 1;
+        }
+    }
+    sizes
+}
+
 /// Renumbers the communities from 0 by falling size, ties by first member. It holds at most
 /// 8.2 bytes a node besides the labels.
 pub fn canonical(mut labels: Vec<u32>) -> Vec<u32> {

@@ -1,6 +1,6 @@
 //! The nodes of each community, at 4 bytes a node and 4 a community.
 
-use super::labels::sizes;
+use super::labels::sizes_of_first;
 use crate::graph::Node;
 use crate::memory;
 
@@ -18,8 +18,7 @@ impl Members {
 
     /// Leaves out the communities from `count` on.
     pub fn of_first(labels: &[u32], count: u32) -> Self {
-        let mut starts = sizes(labels);
-        starts.truncate(count as usize);
+        let mut starts = sizes_of_first(labels, count);
         let mut end = 0;
         for size in &mut starts {
             end += *size;

@@ -1,43 +1,47 @@
-//! A partition that is being changed.
-
-use std::hint::select_unpredictable;
+//! A partition that is being changed, with each community's total size.
 
 use super::Label;
+use super::amounts::Amounts;
+use super::level::{Level, Sizes};
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Node, NodeSet};
-use crate::{memory, partition};
+use crate::memory;
 
 /// As a target, a new community. It is never a label.
 pub const ALONE: Label = Label::MAX;
 
-/// The size that stands for itself and all above.
+/// The total that stands for itself and all above.
 const LARGE: u8 = u8::MAX;
+/// In nodes.
+const PREFETCH_AHEAD: usize = 24;
 
-#[derive(Default)]
+/// A label whose total is zero is free. Nodes of size zero may still have it, but they have no
+/// weight either, so no gain depends on them.
 pub struct Communities {
     pub labels: Vec<Label>,
-    /// By label. Every arc looks one up, so they are kept small enough to stay in the cache.
-    sizes: Vec<u8>,
-    /// By label: the size if it is [`LARGE`]. Unused labels form a stack, each holding the next here.
-    details: Vec<u32>,
-    first_unused: Label,
-    /// A starting figure, plus the gains of all moves and merges that were weighed.
-    pub gained: i64,
+    /// By label, if nodes have unit sizes. Every arc looks one up, and these stay in the cache.
+    small_totals: Vec<u8>,
+    /// By label: all totals, or else those that are [`LARGE`].
+    totals: Amounts,
+    /// Where the search for a free label goes on.
+    cursor: Label,
 }
 
 impl Communities {
-    pub fn new(labels: Vec<Label>) -> Self {
-        let (mut sizes, mut details) = (memory::zeroed(labels.len()), partition::sizes(&labels));
-        details.reserve_exact(labels.len() - details.len());
-        details.resize(labels.len(), 0);
-        let mut first_unused = ALONE;
-        for (label, (size, detail)) in sizes.iter_mut().zip(&mut details).enumerate().rev() {
-            *size = (*detail).min(LARGE.into()) as u8;
-            *detail = select_unpredictable(*size == 0, first_unused, *detail);
-            first_unused = select_unpredictable(*size == 0, label as Label, first_unused);
+    pub fn new(level: &Level, labels: Vec<Label>) -> Self {
+        let small = if matches!(level.sizes, Sizes::Unit) { labels.len() } else { 0 };
+        let mut communities = Self {
+            labels: Vec::new(),
+            small_totals: memory::zeroed(small),
+            totals: Amounts::zeroed(labels.len(), level.total_size),
+            cursor: 0,
+        };
+        for (node, &label) in labels.iter().enumerate() {
+            labels.get(node + PREFETCH_AHEAD).inspect(|&&later| communities.prefetch_total(later));
+            communities.set_total(label, communities.total(label) + level.size(node as Node));
         }
-        Self { labels, sizes, details, first_unused, gained: 0 }
+        Self { labels, ..communities }
     }
 
     pub fn nodes(&self) -> u32 {
@@ -50,60 +54,88 @@ impl Communities {
     }
 
     #[inline(always)]
-    pub fn size(&self, label: Label) -> u32 {
-        match self.sizes[label as usize] {
-            LARGE => self.details[label as usize],
-            size => size.into(),
+    pub fn total(&self, label: Label) -> u64 {
+        match self.small_totals.get(label as usize) {
+            None | Some(&LARGE) => self.totals.get(label),
+            Some(&small) => small.into(),
         }
     }
 
     #[inline(always)]
-    pub fn prefetch_size(&self, label: Label) {
-        memory::prefetch(&self.sizes, label as usize);
-    }
-
-    #[inline(always)]
-    fn set_size(&mut self, label: Label, size: u32) {
-        self.sizes[label as usize] = size.min(LARGE.into()) as u8;
-        if size >= LARGE.into() {
-            self.details[label as usize] = size;
+    pub fn prefetch_total(&self, label: Label) {
+        if self.small_totals.is_empty() {
+            self.totals.prefetch(label);
+        } else {
+            memory::prefetch(&self.small_totals, label as usize);
         }
     }
 
-    /// Moves the node to another community in use or to being [`ALONE`], and returns its label.
     #[inline(always)]
-    pub fn relocate(&mut self, node: Node, mut target: Label) -> Label {
+    pub fn prefetch_totals(&self, labels: &[Label]) {
+        let labels = labels.iter().map(|&label| label as usize);
+        match (&self.small_totals[..], &self.totals) {
+            ([], Amounts::Narrow(all)) => labels.for_each(|at| memory::prefetch(all, at)),
+            ([], Amounts::Wide(all)) => labels.for_each(|at| memory::prefetch(all, at)),
+            (small, _) => labels.for_each(|at| memory::prefetch(small, at)),
+        }
+    }
+
+    /// Fills `out` with the totals of `labels`, which is [`total`](Self::total) without its tests.
+    #[inline(always)]
+    pub fn look_up_totals(&self, labels: &[Label], out: &mut [f32]) {
+        let pairs = out.iter_mut().zip(labels.iter().map(|&label| label as usize));
+        match (&self.small_totals[..], &self.totals) {
+            ([], Amounts::Narrow(all)) => pairs.for_each(|(out, at)| *out = all[at] as f32),
+            ([], Amounts::Wide(all)) => pairs.for_each(|(out, at)| *out = all[at] as i64 as f32),
+            (small, _) => pairs.for_each(|(out, at)| {
+                *out = match small[at] {
+                    LARGE => self.totals.get(at as Label) as f32,
+                    small => small.into(),
+                }
+            }),
+        }
+    }
+
+    #[inline(always)]
+    fn set_total(&mut self, label: Label, total: u64) {
+        if let Some(small) = self.small_totals.get_mut(label as usize) {
+            *small = total.min(LARGE.into()) as u8;
+            if *small < LARGE {
+                return;
+            }
+        }
+        self.totals.set(label, total);
+    }
+
+    /// Moves a node of this size to another community or to being [`ALONE`], and returns its label.
+    #[inline(always)]
+    pub fn relocate(&mut self, node: Node, size: u64, mut target: Label) -> Label {
         let source = self.label(node);
-        let left = self.size(source) - 1;
-        self.set_size(source, left);
-        if left == 0 {
-            self.details[source as usize] = std::mem::replace(&mut self.first_unused, source);
-        }
+        self.set_total(source, self.total(source) - size);
         if target == ALONE {
-            target = self.first_unused;
-            self.first_unused = self.details[target as usize];
+            target = if self.total(node) == 0 { node } else { self.free_label() };
         }
-        self.set_size(target, self.size(target) + 1);
+        self.set_total(target, self.total(target) + size);
         self.labels[node as usize] = target;
         target
     }
 
-    pub fn write(&self, writer: &mut Writer) -> Result<()> {
-        writer.put_array(&self.labels)?;
-        writer.put_array(&self.sizes)?;
-        writer.put_array(&self.details)?;
-        writer.put(self.first_unused)?;
-        writer.put(self.gained)
+    /// There is one while a node is in no community.
+    fn free_label(&mut self) -> Label {
+        while self.total(self.cursor) != 0 {
+            self.cursor = if self.cursor + 1 < self.nodes() { self.cursor + 1 } else { 0 };
+        }
+        self.cursor
     }
 
-    pub fn read(reader: &mut Reader) -> Result<Self> {
-        Ok(Self {
-            labels: reader.get_array()?,
-            sizes: reader.get_array()?,
-            details: reader.get_array()?,
-            first_unused: reader.get()?,
-            gained: reader.get()?,
-        })
+    pub fn write(&self, writer: &mut Writer) -> Result<()> {
+        writer.put_array(&self.labels)?;
+        writer.put(self.cursor)
+    }
+
+    pub fn read(level: &Level, reader: &mut Reader) -> Result<Self> {
+        let (labels, cursor) = (reader.get_array()?, reader.get()?);
+        Ok(Self { cursor, ..Self::new(level, labels) })
     }
 }
 
@@ -113,8 +145,10 @@ pub fn singletons(nodes: u32) -> Vec<Label> {
     labels
 }
 
-pub fn inner_pairs(labels: &[Label]) -> u64 {
-    partition::sizes(labels).into_iter().map(|size| partition::pairs(size.into())).sum()
+pub fn copy_of(labels: &[Label]) -> Vec<Label> {
+    let mut copy = memory::zeroed(labels.len());
+    copy.copy_from_slice(labels);
+    copy
 }
 
 /// Labels each community by its first member.

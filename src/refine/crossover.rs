@@ -7,13 +7,14 @@
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use super::Label;
-use super::communities::{inner_pairs, singletons};
-use super::moves::workspace::Workspace;
+use super::amounts::Amounts;
+use super::communities::singletons;
+use super::level::Level;
 use super::union_find::UnionFind;
+use super::workspace::Scan;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
-use crate::graph::NodeSet;
-use crate::memory;
+use crate::graph::{Node, NodeSet, Weight};
 
 /// The region of a community that both partitions have.
 const SHARED: u32 = u32::MAX;
@@ -22,70 +23,43 @@ const SHARED: u32 = u32::MAX;
 pub struct Best {
     /// Each community is labelled by its first member.
     pub labels: Vec<Label>,
-    pub saving: i64,
+    pub saving: f64,
 }
 
 impl Best {
     pub fn singletons(nodes: u32) -> Self {
-        Self { labels: singletons(nodes), saving: 0 }
+        Self { labels: singletons(nodes), saving: 0.0 }
     }
 
-    pub fn edits(&self, workspace: &Workspace) -> u64 {
-        workspace
-            .objective
-            .edits(workspace.graph.edges(), self.saving, || inner_pairs(&self.labels))
-    }
-
-    /// Whether the graph is a union of cliques, and these are they.
-    pub fn is_flawless(&self, workspace: &Workspace) -> bool {
-        self.saving == workspace.graph.edges() as i64 * workspace.objective.joining(1, 1)
-    }
-
-    /// Takes `other`, also labelled by first members, in each region where it is no worse. A stop
-    /// leaves everything as it was.
-    pub fn cross(&mut self, workspace: &mut Workspace, other: &[Label]) -> Result<()> {
-        let (own, objective) = (&self.labels[..], workspace.objective);
+    /// Takes `other`, also labelled by first members, in each region where it is no worse. Returns
+    /// whether the two still differ. A stop leaves everything as it was.
+    pub fn cross(&mut self, scan: &mut Scan, other: &[Label]) -> Result<bool> {
+        let own = &self.labels[..];
         let (regions, count) = regions(own, other);
-        let mut gains = vec![0i64; count];
-        let mut seen = memory::zeroed::<u32>(own.len());
-        for (labels, cost) in [(own, objective.pair), (other, -objective.pair)] {
-            workspace.check_stop()?;
-            seen.fill(0);
-            for (&label, &region) in labels.iter().zip(&regions) {
-                if let Some(gain) = gains.get_mut(region as usize) {
-                    // A giant community of a start can cost more than 64 bits hold.
-                    *gain = gain.saturating_add(cost * i64::from(seen[label as usize]));
-                    seen[label as usize] += 1;
-                }
-            }
+        if count == 0 {
+            return Ok(false);
         }
-        drop(seen);
-        let gains: Vec<_> = gains.into_iter().map(AtomicI64::new).collect();
-        // Each edge is counted at its later end, which is not the first member of its community.
-        workspace.for_each_list(
-            |node| {
-                let at = node as usize;
-                (regions[at] != SHARED) & ((own[at] != node) | (other[at] != node))
-            },
-            |node, neighbours| {
-                let at = node as usize;
-                let earlier = neighbours.iter().take_while(|&&neighbour| neighbour < node);
-                let links: i64 = earlier
-                    .map(|&neighbour| neighbour as usize)
-                    .map(|to| i64::from(other[to] == other[at]) - i64::from(own[to] == own[at]))
-                    .sum();
-                if links != 0 {
-                    gains[regions[at] as usize].fetch_add(objective.edge * links, Relaxed);
-                }
-            },
-        )?;
-        let gains: Vec<_> = gains.into_iter().map(AtomicI64::into_inner).collect();
+        // The two sums of pairs are exact as floats up to 2^53, and near enough beyond.
+        let mut pairs = vec![0.0; count];
+        for (labels, sign) in [(own, -1.0), (other, 1.0)] {
+            scan.check_stop()?;
+            for_each_pairs(scan.level, labels, &regions, |region, amount| {
+                pairs[region as usize] += sign * amount;
+            });
+        }
+        let links = added_links(scan, own, other, &regions, count)?;
+        let (resolution, mut gains) = (scan.problem.objective.resolution, pairs);
+        for (gain, links) in gains.iter_mut().zip(links) {
+            *gain = links.into_inner() as f64 - resolution * *gain;
+        }
+        // A tie should pass, whichever way its terms were rounded.
+        let least = -(scan.problem.objective.least_gain() / 4.0);
         for ((label, &other), &region) in self.labels.iter_mut().zip(other).zip(&regions) {
-            let taken = gains.get(region as usize).is_some_and(|&gain| gain >= 0);
+            let taken = gains.get(region as usize).is_some_and(|&gain| gain >= least);
             *label = if taken { other } else { *label };
         }
-        self.saving += gains.iter().map(|&gain| gain.max(0)).sum::<i64>();
-        Ok(())
+        self.saving += gains.iter().filter(|&&gain| gain > -least).sum::<f64>();
+        Ok(gains.iter().any(|&gain| gain < least))
     }
 
     pub fn write(&self, writer: &mut Writer) -> Result<()> {
@@ -100,7 +74,7 @@ impl Best {
 
 /// Each node's region, and their number. That is at most half the nodes, as [`SHARED`] is not counted.
 fn regions(own: &[Label], other: &[Label]) -> (Vec<u32>, usize) {
-    let mut sets = UnionFind::new(own.len() as u32);
+    let sets = UnionFind::new(own.len() as u32);
     let mut differing = NodeSet::empty(own.len() as u32);
     for (&own, &other) in own.iter().zip(other).filter(|(own, other)| own != other) {
         sets.join(own, other);
@@ -119,4 +93,68 @@ fn regions(own: &[Label], other: &[Label]) -> (Vec<u32>, usize) {
         };
     }
     (regions, count as usize)
+}
+
+/// By region, the weight inside the communities of `other` less that inside those of `own`.
+fn added_links(
+    scan: &mut Scan,
+    own: &[Label],
+    other: &[Label],
+    regions: &[u32],
+    count: usize,
+) -> Result<Vec<AtomicI64>> {
+    let links: Vec<_> = (0..count).map(|_| AtomicI64::new(0)).collect();
+    // Each edge is counted at its later end, which is not the first member of its community.
+    scan.for_each_node(
+        |node| {
+            let at = node as usize;
+            (regions[at] != SHARED) & ((own[at] != node) | (other[at] != node))
+        },
+        |node, lists, buffer| {
+            let (at, mut sum) = (node as usize, 0);
+            let change = |to: Node| {
+                Weight::from(other[to as usize] == other[at])
+                    - Weight::from(own[to as usize] == own[at])
+            };
+            if lists.graph().weights().is_some() {
+                lists.visit_arcs(node, buffer, |neighbours, weights| {
+                    let earlier = neighbours.iter().zip(weights).filter(|arc| *arc.0 < node);
+                    sum += earlier.map(|(&to, weight)| change(to) * weight).sum::<Weight>();
+                });
+            } else {
+                lists.visit_neighbours(node, buffer, |neighbours| {
+                    let earlier = neighbours.iter().take_while(|&&to| to < node);
+                    sum += earlier.map(|&to| change(to)).sum::<Weight>();
+                });
+            }
+            if sum != 0 {
+                links[regions[at] as usize].fetch_add(sum, Relaxed);
+            }
+        },
+    )?;
+    Ok(links)
+}
+
+/// Calls `each` for every node in a region, with the sum of `a(u) a(v)` over its pairs with the
+/// earlier members of its community.
+fn for_each_pairs(
+    level: &Level,
+    labels: &[Label],
+    regions: &[u32],
+    mut each: impl FnMut(u32, f64),
+) {
+    // Wide totals take two passes, so that they hold no more than narrow ones.
+    let at_once = (4 * labels.len()).div_ceil(Amounts::bytes_each(level.total_size) as usize);
+    for first in (0..labels.len()).step_by(at_once) {
+        let mut totals = Amounts::zeroed(at_once, level.total_size);
+        // A label is a first member, so the members of these labels come from `first` on.
+        for node in (first..labels.len()).filter(|&node| regions[node] != SHARED) {
+            let at = labels[node].wrapping_sub(first as u32);
+            if (at as usize) < at_once {
+                let (size, before) = (level.size(node as Node), totals.get(at));
+                totals.set(at, before + size);
+                each(regions[node], size as i64 as f64 * before as i64 as f64);
+            }
+        }
+    }
 }

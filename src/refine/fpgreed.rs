@@ -4,12 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Label;
 use super::communities::{Communities, singletons};
-use super::moves::workspace::{Batching, Workspace};
-use super::objective::Objective;
+use super::level::Batching;
 use super::polish::merges::MergePass;
+use super::workspace::{Problem, Scan, Workspace};
 use crate::context::Context;
+use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::{Graph, Node};
+use crate::partition::Objective;
 
 /// Labels, sizes and the lists of members, and a hub's list that is too long to load.
 const BYTES_PER_NODE: u64 = 18;
@@ -34,13 +36,15 @@ pub(super) fn fpgreed_with(
     batching: Batching,
 ) -> Result<Vec<Label>> {
     let nodes = graph.nodes();
-    let (mut at, mut communities) = match context.resume()? {
-        Some(mut saved) => (saved.get_json()?, Communities::read(&mut saved)?),
-        None => (Position::default(), Communities::new(singletons(nodes))),
+    let (mut at, (labels, mut gained)) = match context.resume()? {
+        Some(mut saved) => (saved.get_json()?, read_partition(&mut saved)?),
+        None => (Position::default(), (singletons(nodes), 0)),
     };
     let memory = context.memory().saturating_sub(BYTES_PER_NODE * u64::from(nodes));
-    let batching = Batching { batched: false, ..batching };
-    let mut workspace = Workspace::new(graph, context, Objective::FP, batching, memory)?;
+    let problem = Problem::new(graph, Objective::FP, context, batching, memory)?;
+    let mut workspace = Workspace::new(&problem, problem.spare(memory), false);
+    let (mut scan, mut communities) =
+        (workspace.scan_input()?, Communities::new(&problem.input, labels));
     loop {
         let (task, unit) =
             if at.merging { ("merging", "communities") } else { ("moving nodes", "nodes") };
@@ -49,23 +53,24 @@ pub(super) fn fpgreed_with(
         while at.next < nodes {
             at.next = match &mut merges {
                 Some(pass) => {
-                    pass.step(&mut workspace, &mut communities, at.next, |_| true, drop)?
+                    let merged = |_, gain, _: &mut dyn Iterator<Item = _>| gained += gain as i64;
+                    pass.step(&mut scan, &mut communities, at.next, |_| true, merged)?
                 }
-                None => move_nodes(&mut workspace, &mut communities, at.next)?,
+                None => move_nodes(&mut scan, &mut communities, at.next, &mut gained)?,
             };
             context.progress().set(at.next.into());
-            context.report_edits(graph.edges() - communities.gained as u64);
+            context.report_edits(graph.edges() - gained as u64);
             context.checkpoint(|writer| {
                 writer.put_json(&at)?;
-                communities.write(writer)
+                write_partition(writer, &communities.labels, gained)
             })?;
         }
         if at.merging {
             context.count("rounds", 1);
-            if communities.gained == at.gained_before_round {
+            if gained == at.gained_before_round {
                 return Ok(communities.labels);
             }
-            at.gained_before_round = communities.gained;
+            at.gained_before_round = gained;
         }
         (at.merging, at.next) = (!at.merging, 0);
     }
@@ -73,29 +78,49 @@ pub(super) fn fpgreed_with(
 
 /// Moves the nodes of the window from `first` on, and returns its end.
 fn move_nodes(
-    workspace: &mut Workspace,
+    scan: &mut Scan,
     communities: &mut Communities,
     first: Node,
+    gained: &mut i64,
 ) -> Result<Node> {
-    let window = workspace.load_window(first)?;
+    let window = scan.load_window(first)?;
     for node in window.clone() {
         let source = communities.label(node);
         let (mut source_links, mut target, mut most) = (0, source, i64::MIN);
-        let (only, arcs) = (std::iter::once(node), workspace.graph.degree(node).into());
-        let offer = |label, links| {
-            let saving = Objective::FP.joining(links, communities.size(label));
-            if label == source {
-                source_links = links;
-            } else if saving > most || saving == most && label < target {
-                (target, most) = (label, saving);
+        let (only, arcs) = (std::iter::once(node), scan.level.graph.degree(node).into());
+        scan.workers[0].sums.sum(&scan.lists, &communities.labels, only, arcs, |labels, links| {
+            for (&label, &links) in labels.iter().zip(&*links) {
+                let saving = 2 * links - communities.total(label) as i64;
+                if label == source {
+                    source_links = links;
+                } else if saving > most || saving == most && label < target {
+                    (target, most) = (label, saving);
+                }
             }
-        };
-        workspace.workers[0].count_labels(&workspace.lists, &communities.labels, only, arcs, offer);
-        let staying = Objective::FP.joining(source_links, communities.size(source) - 1);
+        });
+        let staying = 2 * source_links - (communities.total(source) as i64 - 1);
         if most > staying {
-            communities.relocate(node, target);
-            communities.gained += most - staying;
+            communities.relocate(node, 1, target);
+            *gained += most - staying;
         }
     }
     Ok(window.end)
+}
+
+/// The layout of format 1, whose three middle fields follow from the labels and are left empty.
+fn write_partition(writer: &mut Writer, labels: &[Label], gained: i64) -> Result<()> {
+    writer.put_array(labels)?;
+    writer.put_array::<u8>(&[])?;
+    writer.put_array::<u32>(&[])?;
+    writer.put(0u32)?;
+    writer.put(gained)
+}
+
+/// The labels and what they save.
+pub(super) fn read_partition(reader: &mut Reader) -> Result<(Vec<Label>, i64)> {
+    let labels = reader.get_array()?;
+    reader.get_array::<u8>()?;
+    reader.get_array::<u32>()?;
+    reader.get::<u32>()?;
+    Ok((labels, reader.get()?))
 }

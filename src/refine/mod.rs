@@ -1,58 +1,61 @@
-//! Refinement: improves a partition under the constant Potts model, of which fp is one case.
+//! Refinement: improves a partition under the general objective, of which fp, the Potts model at any
+//! resolution, signed clustering and modularity are cases.
 //!
 //! The best partition so far never gets worse, and no result depends on threads, budget or stops.
-//! It holds at most 21 bytes a node.
+//! It holds at most 23 bytes a node, or 31 for modularity.
 //!
 //! | step | file |
 //! |---|---|
 //! | the gain of a move or merge | `objective` |
+//! | a user's graph and objective as that | `problem` |
 //! | moves of single nodes | `moves/` |
-//! | cycles of perturbing and annealing | `anneal/` |
+//! | quotient graphs, on which groups move | `multilevel/` |
+//! | cycles of grouping, perturbing and annealing | `search/` |
 //! | keeping the better of two partitions in each region | `crossover` |
 //! | the exact finish | `polish/` |
 //! | the paper's fpGreed | `fpgreed` |
 
-mod anneal;
+mod amounts;
 mod communities;
 mod crossover;
 mod fpgreed;
+mod level;
+mod link_sums;
 mod moves;
+mod multilevel;
+mod numbering;
 mod objective;
-#[cfg(test)]
-mod plain;
 mod polish;
+mod problem;
 mod random;
+mod revision_1;
+mod search;
 #[cfg(test)]
 mod tests;
 mod union_find;
+mod workspace;
 
 use std::time::Duration;
 
-use crate::context::{Context, worker_count};
+use crate::context::Context;
 use crate::disk::{Reader, Writer};
 use crate::error::{ErrorKind, Result};
 use crate::graph::Graph;
-use crate::memory::MIB;
 use crate::partition;
-use anneal::allowance::Allowance;
-use anneal::portfolio::Portfolio;
 use communities::{label_by_first_member, singletons};
 use crossover::Best;
 pub use fpgreed::fpgreed;
-use moves::workspace::{Batching, Workspace};
-use objective::Objective;
+use level::Batching;
 use polish::Polish;
+use problem::Reporter;
+use search::{Allowance, Portfolio, chain_bytes, portfolio_size};
+use workspace::{Problem, Workspace};
 
 /// A community's number, below the number of nodes.
 type Label = u32;
 
 /// Rises whenever the search would give another result or save another state.
-pub const REVISION: u32 = 1;
-
-/// The most that a search or the polish holds at any time.
-const BYTES_PER_NODE: u64 = 21;
-/// The searches on a small graph, when the thread count must not matter.
-const REPRODUCIBLE_PORTFOLIO: usize = 2;
+pub const REVISION: u32 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Params {
@@ -75,11 +78,12 @@ pub fn refine(
 }
 
 /// The best partition in a checkpoint that this `revision` of [`refine`] saved.
-pub fn saved_best(reader: &mut Reader, _revision: u32) -> Result<Vec<Label>> {
-    Ok(match State::read(reader, 1)? {
-        State::Searching(portfolio) => portfolio.best().labels,
-        State::Polishing(polish) => polish.into_labels(),
-    })
+pub fn saved_best(reader: &mut Reader, revision: u32) -> Result<Vec<Label>> {
+    if revision == 1 {
+        return revision_1::saved_best(reader);
+    }
+    let is_searching = reader.get_json()?;
+    if is_searching { Portfolio::read_best(reader) } else { reader.get_array() }
 }
 
 /// The better of two partitions in each region where they differ.
@@ -92,11 +96,11 @@ pub fn crossover(
 ) -> Result<Vec<Label>> {
     label_by_first_member(&mut best);
     label_by_first_member(&mut other);
-    let objective = Objective::at_resolution(objective.resolution);
-    let memory = context.memory().saturating_sub(BYTES_PER_NODE * u64::from(graph.nodes()));
-    let mut workspace = Workspace::new(graph, context, objective, Batching::of(graph), memory)?;
-    let mut best = Best { labels: best, saving: 0 };
-    best.cross(&mut workspace, &other)?;
+    let memory = context.memory().saturating_sub(chain_bytes(graph, objective));
+    let problem = Problem::new(graph, objective, context, Batching::of(graph), memory)?;
+    let mut workspace = Workspace::new(&problem, problem.spare(memory), problem.input.is_shared);
+    let mut best = Best { labels: best, saving: 0.0 };
+    best.cross(&mut workspace.scan_input()?, &other)?;
     Ok(best.labels)
 }
 
@@ -111,82 +115,92 @@ fn refine_with(
         context.report_edits(0);
         return Ok(singletons(graph.nodes()));
     }
-    let search_bytes = BYTES_PER_NODE * u64::from(graph.nodes());
-    let fitting = worker_count(context.memory(), search_bytes + graph.list_bytes() + 2 * MIB);
-    let portfolio_size = match (batching.batched, params.time_limit) {
-        (true, _) => 1,
-        (false, None) => REPRODUCIBLE_PORTFOLIO,
-        (false, Some(_)) => fitting.max(REPRODUCIBLE_PORTFOLIO),
-    };
-    let mut state = match context.resume()? {
-        None => State::Searching(Portfolio::new(start, portfolio_size, params.seed)),
-        Some(mut saved) => {
-            drop(start);
-            State::read(&mut saved, portfolio_size)?
-        }
-    };
-    let objective = Objective::at_resolution(params.objective.resolution);
-    let count = fitting.min(portfolio_size);
+    let saved = context.resume()?;
+    let start = saved.is_none().then_some(start);
+    let [size, at_once] = portfolio_size(graph, params, batching, context.memory());
     let memory =
-        context.memory().saturating_sub(portfolio_size as u64 * search_bytes) / count as u64;
-    let mut workspaces = (0..count)
-        .map(|_| Workspace::new(graph, context, objective, batching, memory))
-        .collect::<Result<Vec<_>>>()?;
-    let budget = Allowance::new(graph, params);
-    state.begin_progress(budget, context);
-    loop {
-        let stepped = match state {
-            State::Searching(portfolio) if portfolio.is_done() => {
-                state = State::Polishing(Polish::new(portfolio.into_best(context)));
-                state.begin_progress(budget, context);
-                continue;
-            }
-            State::Polishing(polish) if polish.is_done() => {
-                context.report_edits(polish.edits(&workspaces[0]));
-                return Ok(polish.into_labels());
-            }
-            State::Searching(ref mut portfolio) => portfolio.step(&mut workspaces, budget, context),
-            State::Polishing(ref mut polish) => {
-                context.progress().advance(1);
-                polish.step(&mut workspaces[0])
-            }
-        };
-        // A step that gives up for a stop leaves a state to save, and saving passes the stop on.
-        match stepped {
-            Err(error) if error.kind() != ErrorKind::Stopped => return Err(error),
-            _ => context.checkpoint(|writer| state.write(writer))?,
+        context.memory().saturating_sub(size as u64 * chain_bytes(graph, params.objective));
+    let problem = Problem::new(graph, params.objective, context, batching, memory)?;
+    let memory = problem.spare(memory);
+    let workspaces_for = |count: usize| -> Vec<_> {
+        let is_shared = problem.input.is_shared && count == 1;
+        (0..count).map(|_| Workspace::new(&problem, memory / count as u64, is_shared)).collect()
+    };
+    let (mut workspaces, reporter) = (workspaces_for(at_once), Reporter::new(&problem));
+
+    let begin = |start| State::Searching(Portfolio::new(start, size, params.seed));
+    let state = match saved {
+        None => begin(start.unwrap_or_default()),
+        Some(mut saved) => match (saved.get_json()?, params.time_limit) {
+            (true, _) => State::Searching(Portfolio::read(&mut workspaces[0], &mut saved, size)?),
+            // The limit may have been raised since the search ended.
+            (false, Some(limit)) if limit > context.elapsed() => begin(saved.get_array()?),
+            (false, _) => State::Polishing(Polish::read(&problem.input, &mut saved)?),
+        },
+    };
+    let mut polish = match state {
+        State::Polishing(polish) => polish,
+        State::Searching(portfolio) => {
+            Polish::new(&problem.input, search(portfolio, &mut workspaces, params, &reporter)?)
         }
+    };
+
+    drop(workspaces);
+    let mut workspaces = workspaces_for(1);
+    let mut scan = workspaces[0].scan_input()?;
+    context.progress().begin("polishing", "steps", 0, None);
+    while !polish.is_done() {
+        context.progress().advance(1);
+        checkpoint(context, polish.step(&mut scan), false, |writer| polish.write(writer))?;
     }
+    let (saving, labels) = (polish.saving(), polish.into_labels(&problem.input));
+    reporter.report(&problem, &labels, saving);
+    Ok(labels)
 }
 
+/// Where an attempt begins.
+#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 enum State {
     Searching(Portfolio),
     Polishing(Polish),
 }
 
-impl State {
-    fn begin_progress(&self, budget: Allowance, context: &Context) {
-        match self {
-            Self::Searching(portfolio) => budget.begin_progress(context, portfolio.sweeps()),
-            Self::Polishing(_) => context.progress().begin("polishing", "steps", 0, None),
+fn search(
+    mut portfolio: Portfolio,
+    workspaces: &mut [Workspace],
+    params: &Params,
+    reporter: &Reporter,
+) -> Result<Best> {
+    let (problem, mut reported) = (workspaces[0].problem, None);
+    let allowance = Allowance::new(problem, params, portfolio.work());
+    allowance.begin_progress(problem.context, portfolio.work());
+    loop {
+        let advanced = portfolio.advance(workspaces, allowance);
+        let Best { labels, saving } = portfolio.best();
+        if advanced.is_ok() && reported.replace(*saving) != Some(*saving) {
+            reporter.report(problem, labels, *saving);
         }
-    }
-
-    fn write(&self, writer: &mut Writer) -> Result<()> {
-        // Labels hardly shrink, and a stop should be quick.
-        writer.set_compression(false);
-        writer.put_json(&matches!(self, Self::Searching(_)))?;
-        match self {
-            Self::Searching(portfolio) => portfolio.write(writer),
-            Self::Polishing(polish) => polish.write(writer),
+        if advanced.is_ok() && portfolio.is_done() {
+            return Ok(portfolio.into_best(problem.context));
         }
+        checkpoint(problem.context, advanced, true, |writer| portfolio.write(writer))?;
     }
+}
 
-    fn read(reader: &mut Reader, portfolio_size: usize) -> Result<Self> {
-        Ok(if reader.get_json()? {
-            Self::Searching(Portfolio::read(reader, portfolio_size)?)
-        } else {
-            Self::Polishing(Polish::read(reader)?)
-        })
+/// A step that gives up for a stop leaves a state to save, and saving passes the stop on.
+fn checkpoint(
+    context: &Context,
+    stepped: Result<()>,
+    is_searching: bool,
+    write_state: impl FnOnce(&mut Writer) -> Result<()>,
+) -> Result<()> {
+    match stepped {
+        Err(error) if error.kind() != ErrorKind::Stopped => Err(error),
+        _ => context.checkpoint(|writer| {
+            // Labels hardly shrink, and a stop should be quick.
+            writer.set_compression(false);
+            writer.put_json(&is_searching)?;
+            write_state(writer)
+        }),
     }
 }

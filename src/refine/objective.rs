@@ -1,49 +1,70 @@
-//! The constant Potts model in integers.
+//! The general objective, exactly: over the pairs in one community, the sum of `w(u, v) - R a(u) a(v)`.
+//!
+//! That sum is a partition's *saving* against singletons, in the units of the stored weights.
 
-/// Each edge inside a community earns `edge`, and each pair inside one costs `pair`. A partition's
-/// sum is its *saving* against singletons. For fp that is the number of edits saved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use crate::graph::{Graph, Weight};
+use crate::partition::{self, Model};
+
+/// `R` as the fraction `pair / edge`.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Objective {
-    pub edge: i64,
-    pub pair: i64,
+    edge: i128,
+    pair: i128,
+    /// `R` to the nearest float.
+    pub resolution: f64,
 }
 
 impl Objective {
-    pub const FP: Self = Self { edge: 2, pair: 1 };
+    pub const FP: Self = Self { edge: 2, pair: 1, resolution: 0.5 };
 
-    /// The nearest resolution with six decimal places that lies strictly between 0 and 1.
-    pub fn at_resolution(resolution: f64) -> Self {
-        const SCALE: i64 = 1_000_000;
-        let pair = ((resolution * SCALE as f64).round() as i64).clamp(1, SCALE - 1);
-        let (mut divisor, mut rest) = (SCALE, pair);
-        while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
-        }
-        Self { edge: SCALE / divisor, pair: pair / divisor }
+    /// Potts takes its resolution to 12 decimal places of the weights' unit, and modularity to 6.
+    pub fn of(graph: &Graph, asked: partition::Objective) -> Self {
+        let (resolution, scale, divisor) = match asked.model {
+            Model::Potts => {
+                let unit = graph.weights().map_or(1.0, |range| range.unit);
+                (asked.resolution / unit, 10i128.pow(12), 1)
+            }
+            Model::Modularity => (asked.resolution, 10i128.pow(6), 2 * total_weight(graph).max(1)),
+        };
+        // No sum of weights reaches the limit, so any higher resolution has the same answers.
+        let resolution = resolution.min(1e17);
+        // Fifteen digits leave out the error of the float, which would spoil ties.
+        let whole_digits = (0..).take_while(|&digits| 10i128.pow(digits) as f64 <= resolution);
+        let scale = scale.min(10i128.pow(15u32.saturating_sub(whole_digits.count() as u32)));
+        let pair = (resolution * scale as f64).round() as i128;
+        let common = greatest_common_divisor(scale, pair);
+        let (edge, pair) = (scale / common * i128::from(divisor), pair / common);
+        Self { edge, pair, resolution: pair as f64 / edge as f64 }
     }
 
-    /// What one node saves by being with `others`, of which `links` are its neighbours.
+    /// What it saves to join two sets of nodes with these `links` between them, times `edge`.
     #[inline(always)]
-    pub fn joining(self, links: u64, others: u32) -> i64 {
-        self.edge * links as i64 - self.pair * i64::from(others)
+    pub fn joining(self, links: Weight, size: u64, other_size: u64) -> i128 {
+        // Weights and sizes are below 2^53, so only a cost that settles the matter can saturate.
+        let cost = self.pair.saturating_mul(i128::from(size) * i128::from(other_size));
+        self.edge * i128::from(links) - cost.min(i128::MAX / 2)
     }
 
-    pub fn merging(self, links: u64, size: u32, other_size: u32) -> i64 {
-        self.edge * links as i64 - (self.pair * i64::from(size)).saturating_mul(other_size.into())
+    /// Two sets of at least these sizes gain nothing by joining unless they have more links.
+    pub fn most_links_without_gain(self, size: u64, other_size: u64) -> Weight {
+        (-self.joining(0, size, other_size) / self.edge).min(Weight::MAX.into()) as Weight
     }
 
-    /// Whether a node must be adjacent to half of its community to stay in it.
-    pub fn demands_half_density(self) -> bool {
-        2 * self.pair >= self.edge
+    /// A result of [`joining`](Self::joining) as a saving.
+    pub fn saving(self, gain: i128) -> f64 {
+        gain as f64 / self.edge as f64
     }
 
-    /// The edits of a partition with this saving. `inner_pairs` is not needed for fp itself.
-    pub fn edits(self, edges: u64, saving: i64, inner_pairs: impl FnOnce() -> u64) -> u64 {
-        if self == Self::FP {
-            return edges.saturating_add_signed(-saving);
-        }
-        let pairs = inner_pairs();
-        let earned = i128::from(saving) + i128::from(self.pair) * i128::from(pairs);
-        edges + pairs - 2 * (earned / i128::from(self.edge)) as u64
+    /// No gain lies between nothing and this.
+    pub fn least_gain(self) -> f64 {
+        self.saving(1)
     }
+}
+
+pub fn total_weight(graph: &Graph) -> Weight {
+    graph.weights().map_or(graph.edges() as Weight, |range| range.total)
+}
+
+fn greatest_common_divisor(one: i128, other: i128) -> i128 {
+    if other == 0 { one } else { greatest_common_divisor(other, one % other) }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::split_mix;
 
 /// 64 random bits, from which any number of further draws derive.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Draw(pub u64);
 
 impl Draw {

@@ -1,13 +1,28 @@
-//! Offers each node its best move, at 10 bytes a node, with the same outcome on any threads.
+//! Offers each node of a level its best move, with the same outcome on any threads.
 //!
-//! `pass` goes over the nodes. `proposals` weighs many at once, `choice` finds one node's best
-//! community from its `label_counts`, and `acceptance` decides. `workspace` holds the lists.
+//! Gains are floats here, since a search may err. Crossover and polishing have the last word.
+//!
+//! | step | file |
+//! |---|---|
+//! | a sweep over the nodes, in batches | `pass` |
+//! | weighing the moves of many nodes at once | `proposals` |
+//! | one node's best community | `choice`, with its kernels in `avx2` and `avx512` |
+//! | which nodes are visited, and which moves made | `acceptance` |
+//! | sweeps of a small dense graph, from a table of links | `dense` |
+//! | keeping moves within the communities of another partition | `enclosure` |
 
-pub mod acceptance;
-mod choice;
+mod acceptance;
 #[cfg(target_arch = "x86_64")]
-mod choice_avx2;
-mod label_counts;
-pub mod pass;
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod choice;
+pub mod dense;
+mod enclosure;
+mod pass;
 mod proposals;
-pub mod workspace;
+
+pub use acceptance::{Acceptance, Rests, Rule, drift_code};
+pub use enclosure::Enclosure;
+pub use pass::{commit_unless_spoilt, move_window};
+pub use proposals::{Move, Proposer};

@@ -1,179 +1,125 @@
 //! Offers each node its best move, with the same outcome on any number of threads.
 //!
-//! A window is swept in batches of every sixteenth node, which seldom share a community. Threads
-//! propose moves against the unchanged partition, and one thread applies them in a fixed order. A
-//! move's gain depends on its two communities alone, so it is exact unless an earlier move of the
-//! batch touched one of them.
+//! A window is swept in batches of about every ninth node, which are seldom neighbours. On a
+//! large level, threads propose a batch's moves against the unchanged partition, and then the moves
+//! are made in node order. On a small one, each move is made at once.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use super::acceptance::Acceptance;
-use super::choice::Chooser;
-use super::proposals::{Move, PREFETCH_AHEAD, Proposals};
-use super::workspace::{Worker, Workspace, part_of};
-use crate::context::for_each_task;
+use super::choice::with_vectors;
+use super::proposals::{Move, Strided, View};
+use crate::context::for_each_item;
 use crate::error::Result;
-use crate::graph::{Lists, Node, NodeSet};
+use crate::graph::{Lists, Node};
 use crate::memory;
-use crate::refine::Label;
 use crate::refine::communities::{ALONE, Communities};
+use crate::refine::level::Level;
+use crate::refine::workspace::{Scan, Worker, part_of};
 
-const STRIDE: u32 = 16;
-/// The order of a batch's moves depends on its tasks, so their number is fixed.
-const TASKS: usize = 32;
+/// Drawn anew for each window, with the step from batch to batch. No step shares a factor with a
+/// stride, so every batch is visited.
+const STRIDES: [u32; 4] = [7, 8, 9, 11];
+const STEPS: [u32; 4] = [1, 5, 13, 17];
+/// Enough to even out the threads' shares. No result depends on it.
+const TASKS_A_WORKER: usize = 12;
+/// So few that what is known of them stays in the cache.
+const TASK_NODES: u32 = 1024;
+/// In moves.
+const PREFETCH_AHEAD: usize = 16;
 
-/// Sweeps the window from `first` on and returns its end. `changed` hears of each community that a
-/// node leaves or joins.
+/// Makes some of the proposed moves.
+pub type Commit<'c> = dyn FnMut(&mut Worker, &Lists, &mut Communities, &[Move]) + 'c;
+
+/// Sweeps the window from `first` on and returns its end.
 pub fn move_window(
-    workspace: &mut Workspace,
+    scan: &mut Scan,
     communities: &mut Communities,
     acceptance: &Acceptance,
     first: Node,
-    mut changed: impl FnMut(Label),
+    commit: &mut Commit,
 ) -> Result<Node> {
-    let window = workspace.load_window(first)?;
-    if workspace.batching.batched {
-        move_in_batches(workspace, communities, acceptance, window.clone(), changed);
-    } else {
-        for node in window.clone().filter(|&node| acceptance.is_due(node)) {
-            if let Some(chosen) =
-                visit(&mut workspace.workers[0], &workspace.lists, communities, acceptance, node)
-            {
-                apply(communities, chosen).into_iter().for_each(&mut changed);
-            }
-        }
+    let window = scan.load_window(first)?;
+    let (level, lists, workers) = (scan.level, &*scan.lists, &mut *scan.workers);
+    workers.iter_mut().for_each(|worker| worker.proposer.begin(level));
+    let draw = acceptance.draw.at(u64::MAX - u64::from(first));
+    let stride = STRIDES[draw.at(0u32).below(STRIDES.len() as u32) as usize];
+    let (offset, step) = (draw.at(1u32).below(stride), STEPS[draw.at(2u32).below(4) as usize]);
+    let batches = (0..stride).map(|at| first + (offset + at * step) % stride);
+    let batches = batches.filter(|&first| first < window.end).map(|first| first..window.end);
+    if !level.is_shared {
+        let worker = &mut *workers[0];
+        with_vectors(
+            #[inline(always)]
+            |vectors| {
+                for Range { start, end } in batches {
+                    for place in 0..(end - start).div_ceil(stride) {
+                        let node = start + place * stride;
+                        if acceptance.is_due(node) {
+                            let view = View { level, lists, communities, acceptance, vectors };
+                            let chosen = worker.proposer.propose(view, node, &mut worker.sums);
+                            if chosen.slack >= 0.0 {
+                                commit(worker, lists, communities, &[chosen]);
+                            }
+                        }
+                    }
+                }
+            },
+        );
+        return Ok(window.end);
+    }
+    let tasks = (TASKS_A_WORKER * workers.len()).max(window.len() / (stride * TASK_NODES) as usize);
+    let mut proposals = vec![Vec::new(); tasks];
+    for Range { start, end } in batches {
+        let (unchanged, places) = (&*communities, 0..(end - start).div_ceil(stride));
+        for_each_item(workers, proposals.iter_mut().enumerate(), |worker, (task, slot)| {
+            let nodes = Strided { first: start, stride, places: part_of(&places, task, tasks) };
+            // Working in place would share a cache line with other tasks.
+            let (mut moves, Worker { proposer, sums, .. }) = (std::mem::take(slot), &mut **worker);
+            with_vectors(
+                #[inline(always)]
+                |vectors| {
+                    let view = View { level, lists, communities: unchanged, acceptance, vectors };
+                    proposer.propose_all(view, nodes, sums, &mut moves)
+                },
+            );
+            *slot = moves;
+        });
+        proposals.iter().for_each(|moves| commit(&mut workers[0], lists, communities, moves));
     }
     Ok(window.end)
 }
 
-fn move_in_batches(
-    workspace: &mut Workspace,
+/// Makes each move unless earlier ones have changed its two communities by more than its slack. A
+/// member that came or went may have been a neighbour, so any change counts against the move.
+pub fn commit_unless_spoilt(
+    level: &Level,
+    acceptance: &Acceptance,
     communities: &mut Communities,
-    acceptance: &Acceptance,
-    window: Range<Node>,
-    mut changed: impl FnMut(Label),
+    moves: &[Move],
 ) {
-    let Workspace { lists, workers, touched, .. } = workspace;
-    let mut proposals: [Mutex<Proposals>; TASKS] = Default::default();
-    let mut marks = Vec::new();
-    for first in window.clone().take(STRIDE as usize) {
-        let batch = 0..(window.end - first).div_ceil(STRIDE);
-        for_each_task(workers, TASKS, |worker, task| {
-            let nodes = part_of(&batch, task, TASKS).map(|at| first + at * STRIDE);
-            let mut slot = proposals[task].lock().expect("each task has its own");
-            // Working in place would share a cache line with other tasks.
-            let mut own = std::mem::take(&mut *slot);
-            worker.proposer.propose(
-                nodes,
-                lists,
-                communities,
-                acceptance,
-                &mut worker.counts,
-                &mut own,
-            );
-            *slot = own;
-        });
-        let mut batch = Batch { communities, touched, marks: &mut marks };
-        for proposals in &mut proposals {
-            batch.commit(
-                proposals.get_mut().expect("the tasks have ended"),
-                &mut workers[0],
-                lists,
-                acceptance,
-            );
+    let prefetch = |communities: &Communities, later: &Move| {
+        memory::prefetch(&communities.labels, later.node as usize);
+        communities.prefetch_total(later.source);
+        communities.prefetch_total(later.target);
+    };
+    for later in moves.get(1..PREFETCH_AHEAD.min(moves.len())).unwrap_or_default() {
+        prefetch(communities, later);
+    }
+    for (at, chosen) in moves.iter().enumerate() {
+        moves.get(at + PREFETCH_AHEAD).inspect(|later| prefetch(communities, later));
+        let size = level.size(chosen.node);
+        let mut change = (communities.total(chosen.source) as f32 - chosen.source_total).abs();
+        if chosen.target != ALONE {
+            change += match communities.total(chosen.target) {
+                0 => f32::INFINITY,
+                total => (total as f32 - chosen.target_total).abs(),
+            };
         }
-        for label in marks.drain(..) {
-            touched.remove(label);
-            changed(label);
+        if change * acceptance.resolution * size as f32 <= chosen.slack {
+            communities.relocate(chosen.node, size, chosen.target);
+        } else {
+            acceptance.rests.set(chosen.node, 0);
         }
     }
-}
-
-/// The partition, and the communities that this batch has changed, as a set and as a list.
-struct Batch<'a> {
-    communities: &'a mut Communities,
-    touched: &'a mut NodeSet,
-    marks: &'a mut Vec<Label>,
-}
-
-impl Batch<'_> {
-    fn commit(
-        &mut self,
-        proposals: &Proposals,
-        worker: &mut Worker,
-        lists: &Lists,
-        acceptance: &Acceptance,
-    ) {
-        let Proposals { moves, hubs } = proposals;
-        let mut weigh_afresh = |batch: &mut Self, node| {
-            if let Some(chosen) = visit(worker, lists, batch.communities, acceptance, node) {
-                batch.apply(chosen);
-            }
-        };
-        moves.iter().take(PREFETCH_AHEAD).for_each(|early| self.prefetch(early));
-        for (at, &proposed) in moves.iter().enumerate() {
-            moves.get(at + PREFETCH_AHEAD).inspect(|later| self.prefetch(later));
-            let Move { node, source, choice } = proposed;
-            let target =
-                std::hint::select_unpredictable(choice.target == ALONE, source, choice.target);
-            if !self.touched.contains(source) && !self.touched.contains(target) {
-                self.apply(proposed);
-            } else if choice.gain > 0 {
-                weigh_afresh(self, node);
-            }
-        }
-        hubs.iter().for_each(|&hub| weigh_afresh(self, hub));
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, proposed: &Move) {
-        memory::prefetch(&self.communities.labels, proposed.node as usize);
-        self.communities.prefetch_size(proposed.source);
-        self.communities.prefetch_size(proposed.choice.target);
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, chosen: Move) {
-        let labels = apply(self.communities, chosen);
-        labels.into_iter().for_each(|label| self.touched.insert(label));
-        self.marks.extend(labels);
-    }
-}
-
-/// The node's best move, if the acceptance accepts it.
-#[inline(always)]
-fn visit(
-    worker: &mut Worker,
-    lists: &Lists,
-    communities: &Communities,
-    acceptance: &Acceptance,
-    node: Node,
-) -> Option<Move> {
-    let (source, draw, degree) =
-        (communities.label(node), acceptance.draw.at(node), lists.graph().degree(node));
-    let size = communities.size(source);
-    let mut chooser = Chooser::new(acceptance.objective, source, size, draw);
-    worker.count_labels(
-        lists,
-        &communities.labels,
-        std::iter::once(node),
-        degree.into(),
-        |label, links| {
-            chooser.offer(label, links, communities.size(label));
-        },
-    );
-    let choice = chooser.finish();
-    acceptance.accepts(node, degree, size, choice.gain, draw).then_some(Move {
-        node,
-        source,
-        choice,
-    })
-}
-
-/// Returns the two communities that changed.
-#[inline(always)]
-fn apply(communities: &mut Communities, chosen: Move) -> [Label; 2] {
-    communities.gained += chosen.choice.gain;
-    [chosen.source, communities.relocate(chosen.node, chosen.choice.target)]
 }

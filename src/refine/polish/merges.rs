@@ -1,114 +1,106 @@
 //! Merges of whole communities.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use crate::error::Result;
-use crate::graph::{Lists, Node, NodeSet};
+use crate::graph::{Node, NodeSet, SharedNodeSet, Weight};
 use crate::memory;
+use crate::partition::Members;
 use crate::refine::Label;
-use crate::refine::communities::Communities;
-use crate::refine::moves::workspace::{Worker, Workspace};
+use crate::refine::communities::{ALONE, Communities};
+use crate::refine::numbering::Numbering;
 use crate::refine::objective::Objective;
+use crate::refine::workspace::Scan;
 
 const END: Node = Node::MAX;
 /// Communities between two looks at the clock.
 const LABELS_A_STEP: u32 = 1 << 15;
 
-/// The members of some communities, as linked lists.
-pub struct MemberChains {
-    first: Vec<Node>,
-    next: Vec<Node>,
+/// Finds the community that gains most by absorbing one other. Ties go to the lowest label.
+struct Merge<'a> {
+    objective: Objective,
+    communities: &'a Communities,
+    label: Label,
+    /// Most communities have no more links than this, and are not worth a cache miss.
+    too_few: Weight,
+    /// With its gain.
+    best: Option<(Label, i128)>,
 }
 
-impl MemberChains {
-    /// Communities that are not `chosen` appear empty.
-    pub fn of(communities: &Communities, chosen: impl Fn(Label) -> bool) -> Self {
-        let nodes = communities.labels.len();
-        let mut members = Self { first: memory::filled(nodes, END), next: memory::zeroed(nodes) };
-        for node in (0..communities.nodes()).rev() {
-            if chosen(communities.label(node)) {
-                members.add(communities.label(node), node);
-            }
-        }
-        members
-    }
-
-    fn add(&mut self, label: Label, node: Node) {
-        self.next[node as usize] = std::mem::replace(&mut self.first[label as usize], node);
-    }
-
-    fn iter(&self, label: Label) -> impl Iterator<Item = Node> + Clone {
-        let link = |node: Node| (node != END).then_some(node);
-        std::iter::successors(link(self.first[label as usize]), move |&node| {
-            link(self.next[node as usize])
-        })
-    }
-
-    fn arcs(&self, lists: &Lists, label: Label) -> u64 {
-        self.iter(label).map(|node| u64::from(lists.graph().degree(node))).sum()
-    }
-
-    /// The community of at least `smallest` nodes that gains most by absorbing this one, with that
-    /// gain, if any gains. Ties go to the lowest label.
-    fn best_merge(
-        &self,
-        worker: &mut Worker,
-        lists: &Lists,
+impl<'a> Merge<'a> {
+    /// Communities with a total below `smallest` may be missed.
+    fn new(
         objective: Objective,
-        communities: &Communities,
+        communities: &'a Communities,
         label: Label,
-        smallest: u32,
-    ) -> Option<(Label, i64)> {
-        let (size, arcs) = (communities.size(label), self.arcs(lists, label));
-        // Most communities have too few links for their size to be worth a cache miss.
-        let too_few =
-            (objective.pair * i64::from(size) * i64::from(smallest) / objective.edge) as u64;
-        let (mut target, mut most) = (0, 0);
-        worker.count_labels(lists, &communities.labels, self.iter(label), arcs, |other, links| {
-            if (links > too_few) & (other != label) {
-                let gain = objective.merging(links, size, communities.size(other));
+        smallest: u64,
+    ) -> Self {
+        let too_few = objective.most_links_without_gain(communities.total(label), smallest);
+        Self { objective, communities, label, too_few, best: None }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, others: &[Label], links: &[Weight]) {
+        for (&other, &links) in others.iter().zip(links) {
+            if (links > self.too_few) & (other != self.label) {
+                let totals = [self.label, other].map(|label| self.communities.total(label));
+                let gain = self.objective.joining(links, totals[0], totals[1]);
+                let (target, most) = self.best.unwrap_or_default();
                 if gain > most || gain == most && other < target {
-                    (target, most) = (other, gain);
+                    self.best = Some((other, gain));
                 }
             }
-        });
-        (most > 0).then_some((target, most))
+        }
     }
 }
 
-/// Finds on all threads which `candidates` may gain by a merge, given that no single move gains.
+/// Finds on all threads which `candidates` gain by a merge, given that no single move gains. It
+/// also gives the smaller of each and its partner, which is the less work to merge.
 pub fn screen(
-    workspace: &mut Workspace,
+    scan: &mut Scan,
     communities: &Communities,
     candidates: &NodeSet,
-) -> Result<NodeSet> {
-    let members = MemberChains::of(communities, |label| {
-        candidates.contains(label) && communities.size(label) > 1
-    });
-    let found = Mutex::new(NodeSet::empty(communities.nodes()));
-    let (objective, most_arcs) = (workspace.objective, workspace.batching.most_arcs as u64);
+) -> Result<(NodeSet, NodeSet)> {
+    let (level, problem) = (scan.level, scan.problem);
+    // A lone node has tried every merge as a move, so only larger communities are of interest.
+    let (numbering, smallest) = (Numbering::of(&communities.labels, |_| false), 2);
+    let group_of =
+        |&label: &Label| if candidates.contains(label) { numbering.get(label) } else { ALONE };
+    let members =
+        Members::of_first(&Vec::from_iter(communities.labels.iter().map(group_of)), ALONE);
+    let [gaining, smaller] = [(); 2].map(|()| SharedNodeSet::empty(communities.nodes()));
     let mut next = 0;
-    while next < communities.nodes() {
-        let loaded = workspace.load_groups(next, |label| members.iter(label))?;
+    while next < members.communities() {
+        let all = next..members.communities();
+        let loaded = scan.load_groups(all, |group| members.get(group).iter().copied())?;
         while next < loaded.end {
-            workspace.check_stop()?;
-            let labels = step_of(next..loaded.end);
-            next = labels.end;
-            workspace.share(labels, |worker, lists, label| {
-                let arcs = members.arcs(lists, label);
-                if arcs > most_arcs
-                    || arcs > 0
-                        && members
-                            .best_merge(worker, lists, objective, communities, label, 2)
-                            .is_some()
-                {
-                    found.lock().expect("nothing panics under this lock").insert(label);
+            scan.check_stop()?;
+            let step = step_of(next..loaded.end);
+            next = step.end;
+            scan.share(step, |worker, lists, groups| {
+                for group in groups.filter(|&group| members.size(group) > 0) {
+                    let nodes = members.get(group);
+                    let label = communities.label(nodes[0]);
+                    let arcs = nodes.iter().map(|&node| u64::from(level.graph.degree(node))).sum();
+                    let mut merge = Merge::new(problem.objective, communities, label, smallest);
+                    let offer = |others: &mut [_], links: &mut [_]| merge.offer(others, links);
+                    worker.sums.sum_members(
+                        lists,
+                        &communities.labels,
+                        (&members, group),
+                        arcs,
+                        offer,
+                    );
+                    if let Some((other, _)) = merge.best {
+                        let is_smaller = communities.total(label) <= communities.total(other);
+                        gaining.insert(label);
+                        smaller.insert(if is_smaller { label } else { other });
+                    }
                 }
             });
         }
     }
-    Ok(found.into_inner().expect("nothing panics under this lock"))
+    Ok((gaining.to_set(), smaller.to_set()))
 }
 
 fn step_of(labels: Range<Label>) -> Range<Label> {
@@ -118,47 +110,71 @@ fn step_of(labels: Range<Label>) -> Range<Label> {
 /// Takes some communities by label and merges each into the one that gains most. It can be dropped
 /// and made anew between steps.
 pub struct MergePass {
-    members: MemberChains,
+    /// The members of the chosen communities, as linked lists.
+    first: Vec<Node>,
+    next: Vec<Node>,
     loaded_end: Label,
 }
 
 impl MergePass {
     pub fn new(communities: &Communities, chosen: impl Fn(Label) -> bool) -> Self {
-        Self { members: MemberChains::of(communities, chosen), loaded_end: 0 }
+        let nodes = communities.labels.len();
+        let (first, next) = (memory::filled(nodes, END), memory::zeroed(nodes));
+        let mut pass = Self { first, next, loaded_end: 0 };
+        for node in (0..communities.nodes()).rev() {
+            if chosen(communities.label(node)) {
+                pass.add(communities.label(node), node);
+            }
+        }
+        pass
+    }
+
+    fn add(&mut self, label: Label, node: Node) {
+        self.next[node as usize] = std::mem::replace(&mut self.first[label as usize], node);
+    }
+
+    fn members(&self, label: Label) -> impl Iterator<Item = Node> + Clone {
+        let link = |node: Node| (node != END).then_some(node);
+        std::iter::successors(link(self.first[label as usize]), move |&node| {
+            link(self.next[node as usize])
+        })
     }
 
     /// Goes on from label `first` and returns where it stopped. `chosen` is as for [`new`](Self::new),
-    /// and `merged` hears of each community that absorbs another.
+    /// and `merged` hears of each community that absorbs another, with the gain and the newcomers.
     pub fn step(
         &mut self,
-        workspace: &mut Workspace,
+        scan: &mut Scan,
         communities: &mut Communities,
         first: Label,
         chosen: impl Fn(Label) -> bool,
-        mut merged: impl FnMut(Label),
+        mut merged: impl FnMut(Label, i128, &mut dyn Iterator<Item = Node>),
     ) -> Result<Label> {
-        let members = &mut self.members;
         if first >= self.loaded_end {
-            self.loaded_end = workspace.load_groups(first, |label| members.iter(label))?.end;
+            let rest = first..communities.nodes();
+            self.loaded_end = scan.load_groups(rest, |label| self.members(label))?.end;
         }
         let labels = step_of(first..self.loaded_end);
-        let Workspace { objective, ref lists, ref mut workers, .. } = *workspace;
+        let (level, lists, objective) = (scan.level, &*scan.lists, scan.problem.objective);
         for label in labels.clone() {
-            if members.first[label as usize] != END
-                && let Some((target, gain)) =
-                    members.best_merge(&mut workers[0], lists, objective, communities, label, 1)
-            {
-                let mut node = std::mem::replace(&mut members.first[label as usize], END);
+            if self.first[label as usize] == END {
+                continue;
+            }
+            let arcs = self.members(label).map(|node| u64::from(level.graph.degree(node))).sum();
+            let mut merge = Merge::new(objective, communities, label, 1);
+            let offer = |others: &mut [_], links: &mut [_]| merge.offer(others, links);
+            scan.workers[0].sums.sum(lists, &communities.labels, self.members(label), arcs, offer);
+            if let Some((target, gain)) = merge.best {
+                merged(target, gain, &mut self.members(label));
+                let mut node = std::mem::replace(&mut self.first[label as usize], END);
                 while node != END {
-                    let next = members.next[node as usize];
-                    communities.relocate(node, target);
+                    let next = self.next[node as usize];
+                    communities.relocate(node, level.size(node), target);
                     if chosen(target) {
-                        members.add(target, node);
+                        self.add(target, node);
                     }
                     node = next;
                 }
-                communities.gained += gain;
-                merged(target);
             }
         }
         Ok(labels.end)

@@ -1,45 +1,84 @@
-//! The rules written out on an adjacency matrix, for the tests to compare against.
+//! The rules written out on a matrix of weights, for the tests to compare against.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::Label;
+use crate::graph::Node;
+use crate::refine::Label;
 use crate::testing::SmallGraph;
 
-pub struct Model {
-    adjacent: Vec<Vec<bool>>,
+/// A graph with a weight on each edge, or none.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub graph: SmallGraph,
+    /// The edges take these in turn.
+    pub weights: Option<Vec<i64>>,
+    pub modularity: bool,
     /// The resolution.
-    thousandths: i64,
+    pub thousandths: i64,
+}
+
+impl Case {
+    pub fn potts(graph: SmallGraph, thousandths: i64) -> Self {
+        Self { graph, weights: None, modularity: false, thousandths }
+    }
+
+    pub fn edges(&self) -> Vec<(Node, Node, i64)> {
+        let ends = self.graph.edges.iter().filter(|(u, v)| u != v);
+        let ends = BTreeSet::from_iter(ends.map(|&(u, v)| (u.min(v), u.max(v))));
+        let weights = self.weights.clone().unwrap_or(vec![1]).into_iter().cycle();
+        ends.into_iter().zip(weights).map(|((u, v), weight)| (u, v, weight)).collect()
+    }
+}
+
+pub struct Model {
+    weights: Vec<Vec<i128>>,
+    sizes: Vec<i128>,
+    /// Savings are in units of one over this.
+    scale: i128,
+    thousandths: i128,
 }
 
 impl Model {
-    pub fn new(graph: &SmallGraph, thousandths: i64) -> Self {
-        Self { adjacent: graph.matrix(), thousandths }
+    pub fn new(case: &Case) -> Self {
+        let nodes = case.graph.nodes as usize;
+        let mut weights = vec![vec![0; nodes]; nodes];
+        for (u, v, weight) in case.edges() {
+            weights[u as usize][v as usize] = weight.into();
+            weights[v as usize][u as usize] = weight.into();
+        }
+        let degrees: Vec<i128> = weights.iter().map(|row| row.iter().sum()).collect();
+        let (scale, sizes) = match case.modularity {
+            true => (1000 * degrees.iter().sum::<i128>().max(1), degrees),
+            false => (1000, vec![1; nodes]),
+        };
+        Self { weights, sizes, scale, thousandths: case.thousandths.into() }
     }
 
     /// What it saves to have each of `these` in a community with each of `those`.
-    fn between(&self, these: &[usize], those: &[usize]) -> i64 {
+    fn between(&self, these: &[usize], those: &[usize]) -> i128 {
         let pairs = these.iter().flat_map(|&u| those.iter().map(move |&v| (u, v)));
-        let worth =
-            |(u, v): (usize, usize)| 1000 * i64::from(self.adjacent[u][v]) - self.thousandths;
+        let worth = |(u, v): (usize, usize)| {
+            self.scale * self.weights[u][v] - self.thousandths * self.sizes[u] * self.sizes[v]
+        };
         pairs.filter(|(u, v)| u != v).map(worth).sum()
     }
 
     fn touch(&self, these: &[usize], those: &[usize]) -> bool {
-        these.iter().any(|&u| those.iter().any(|&v| self.adjacent[u][v]))
+        these.iter().any(|&u| those.iter().any(|&v| self.weights[u][v] > 0))
     }
 
-    pub fn saving(&self, labels: &[Label]) -> i64 {
+    pub fn saving(&self, labels: &[Label]) -> i128 {
         groups(labels).iter().map(|(_, group)| self.between(group, group) / 2).sum()
     }
 
     /// The greatest saving of all partitions.
-    pub fn optimum(&self) -> i64 {
+    pub fn optimum(&self) -> i128 {
         self.best_completion(&mut Vec::new())
     }
 
-    fn best_completion(&self, labels: &mut Vec<Label>) -> i64 {
-        if labels.len() == self.adjacent.len() {
+    fn best_completion(&self, labels: &mut Vec<Label>) -> i128 {
+        if labels.len() == self.sizes.len() {
             return self.saving(labels);
         }
         let mut best = 0;
@@ -80,7 +119,7 @@ impl Model {
     }
 
     /// The neighbouring community, other than `own`, in which `movers` save most, and that saving.
-    fn best_target(&self, labels: &[Label], movers: &[usize], own: Label) -> Option<(i64, Label)> {
+    fn best_target(&self, labels: &[Label], movers: &[usize], own: Label) -> Option<(i128, Label)> {
         let others = groups(labels)
             .into_iter()
             .filter(|(label, group)| *label != own && self.touch(movers, group));
@@ -99,7 +138,8 @@ fn groups(labels: &[Label]) -> Vec<(Label, Vec<usize>)> {
 }
 
 pub fn fpgreed(graph: &SmallGraph) -> Vec<Label> {
-    let (model, mut labels) = (Model::new(graph, 500), Vec::from_iter(0..graph.nodes));
+    let (model, mut labels) =
+        (Model::new(&Case::potts(graph.clone(), 500)), Vec::from_iter(0..graph.nodes));
     loop {
         let before = labels.clone();
         for node in 0..labels.len() {
