@@ -146,11 +146,6 @@ impl Context {
         metrics
     }
 
-    #[cfg(test)]
-    pub fn tally(&self) -> Metrics {
-        self.metrics()
-    }
-
     /// Notes the time and disk traffic of `work` under `part`, to be [split off](Metrics::split_off).
     pub fn account<T>(&self, part: &str, work: impl FnOnce() -> T) -> T {
         let (before, result, after) = (self.metrics(), work(), self.metrics());

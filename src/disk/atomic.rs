@@ -129,13 +129,3 @@ pub fn remove_file(path: &Path) -> Result<()> {
         _ => Ok(()),
     }
 }
-
-/// Removes a folder and all in it, if it exists.
-pub fn remove_folder(path: &Path) -> Result<()> {
-    match fs::remove_dir_all(path) {
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
-            Err(Error::io("remove", path, cause))
-        }
-        _ => Ok(()),
-    }
-}

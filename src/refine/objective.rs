@@ -15,8 +15,6 @@ pub struct Objective {
 }
 
 impl Objective {
-    pub const FP: Self = Self { edge: 2, pair: 1, resolution: 0.5 };
-
     /// Potts takes its resolution to 12 decimal places of the weights' unit, and modularity to 6.
     pub fn of(graph: &Graph, asked: partition::Objective) -> Self {
         let (resolution, scale, divisor) = match asked.model {

@@ -25,4 +25,4 @@ mod proposals;
 pub use acceptance::{Acceptance, Rests, Rule, drift_code};
 pub use enclosure::Enclosure;
 pub use pass::{commit_unless_spoilt, move_window};
-pub use proposals::{Move, Proposer};
+pub use proposals::Proposer;
