@@ -4,6 +4,7 @@ use std::fs::File;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -34,6 +35,8 @@ pub(super) enum Source {
 }
 
 pub(super) struct Shard {
+    /// No other shard of any graph has it, so one buffer can serve several graphs.
+    pub id: u64,
     pub source: Source,
     pub nodes: Range<Node>,
     /// The offset just past its last list.
@@ -179,7 +182,9 @@ impl Graph {
         sizes: &[u8],
     ) -> Option<()> {
         let first = self.shards.last().map_or(0, |last| last.nodes.end);
-        self.shards.push(Shard { source, nodes: first..first, lists_end: offset });
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let id = NEXT_ID.fetch_add(1, Relaxed);
+        self.shards.push(Shard { id, source, nodes: first..first, lists_end: offset });
         self.extend_last_shard(nodes, sizes)
     }
 

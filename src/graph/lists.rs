@@ -305,7 +305,7 @@ impl<'a> Lists<'a> {
             return &[0; PADDING];
         }
         let number = self.graph.entries[node as usize].shard;
-        let fetched = spare.fetch(number, &self.graph.shards[usize::from(number)], span);
+        let fetched = spare.fetch(&self.graph.shards[usize::from(number)], span);
         let (bytes, read) = fetched.unwrap_or_else(|error| error.raise());
         if read > 0 {
             self.single_reads.fetch_add(1, Relaxed);

@@ -9,23 +9,19 @@ use crate::error::Result;
 /// A hub's neighbours may be too many to load, but they are asked for in rising order.
 const READ_AHEAD: usize = 32 << 10;
 
-/// The part of one graph's shard that was read last.
+/// The part of a shard that was read last.
 #[derive(Default)]
 pub struct Spare {
     bytes: Vec<u8>,
-    shard: u16,
+    shard: u64,
     held: Range<usize>,
 }
 
 impl Spare {
     /// The bytes from the start of `span` on, and how many had to be read for that.
-    pub(super) fn fetch(
-        &mut self,
-        number: u16,
-        shard: &Shard,
-        span: Range<usize>,
-    ) -> Result<(&[u8], usize)> {
-        let onward = number == self.shard && span.start >= self.held.start && !self.held.is_empty();
+    pub(super) fn fetch(&mut self, shard: &Shard, span: Range<usize>) -> Result<(&[u8], usize)> {
+        let onward =
+            shard.id == self.shard && span.start >= self.held.start && !self.held.is_empty();
         let mut read = 0;
         if !onward || span.end > self.held.end {
             let close = onward && span.start < self.held.end + READ_AHEAD / 8;
@@ -37,7 +33,7 @@ impl Spare {
             (self.held, read) = (0..0, end - span.start);
             self.bytes.resize(read + PADDING, 0);
             shard.read(span.start, &mut self.bytes[..read])?;
-            (self.shard, self.held) = (number, span.start..end);
+            (self.shard, self.held) = (shard.id, span.start..end);
         }
         Ok((&self.bytes[span.start - self.held.start..], read))
     }

@@ -219,6 +219,18 @@ fn lists_that_are_not_loaded_are_read_together_in_rising_order() {
     assert_eq!(counts["single_reads"], 3);
 }
 
+#[test]
+fn one_buffer_serves_two_graphs_that_are_not_loaded() {
+    let star = |leaf| SmallGraph { nodes: 3, edges: [(0, leaf)].into() }.on_disk(usize::MAX);
+    let ((first, _kept), (second, _kept_too)) = (star(1), star(2));
+    run_stage(0, |context| {
+        let mut buffer = Buffer::default();
+        assert_eq!(first.lists(context, 0)?.neighbours(0, &mut buffer), [1]);
+        assert_eq!(second.lists(context, 0)?.neighbours(0, &mut buffer), [2]);
+        Ok(())
+    });
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

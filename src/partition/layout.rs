@@ -169,7 +169,10 @@ impl Cells {
         let labels = &rows[usize::from(has_header)..];
         // Nodes that are each alone would not repeat.
         let repeats = BTreeSet::from_iter(labels).len() < labels.len();
-        let fits = layout.is_none() && repeats && rows.iter().all(|row| row.len() == 1);
+        // Ids that are text are no labels, though a first cell may be all that was split off.
+        let are_ids =
+            labels.iter().all(|row| self.knows(&row[0])) && !self.lookup.has_only_numbers();
+        let fits = layout.is_none() && repeats && !are_ids && rows.iter().all(|row| row.len() == 1);
         (fits || layout == Some(FileLayout::Labels)).then_some(usize::from(has_header))
     }
 

@@ -51,6 +51,13 @@ fn unit_resolution(problem: &Problem) -> f32 {
     (weight / (size * size)) as f32
 }
 
+/// Without weights, an edge inside a community earns 1 − R, so near 1 all would melt at the usual heat.
+fn temperature_unit(problem: &Problem) -> f32 {
+    let is_plain =
+        matches!(problem.input.sizes, Sizes::Unit) && problem.input.graph.weights().is_none();
+    if is_plain { (2.0 * (1.0 - problem.objective.resolution as f32)).min(1.0) } else { 1.0 }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Kind {
     /// Anneals the best partition, on the input alone.
@@ -171,7 +178,7 @@ impl Plan {
         self.raised = self.raised.min(least * MOST_RAISED) / RAISED_STEP;
         self.groupings += 1;
         let draw = self.draw.at(GROUPINGS).at(self.groupings);
-        Schedule { sweeps, hot: 0.0, wakes: true, resolution, fewest: sweeps, draw }
+        Schedule { sweeps, hot: 0.0, unit: 1.0, wakes: true, resolution, fewest: sweeps, draw }
     }
 
     /// On the way down. A small level gets more sweeps, since they cost next to nothing.
@@ -181,6 +188,7 @@ impl Plan {
         Schedule {
             sweeps: if depth == 0 { self.sweeps } else { (self.sweeps as f32 * times) as u32 },
             hot: if depth == 0 { self.hot } else { self.coarse_hot },
+            unit: temperature_unit(problem),
             wakes: self.uses_levels(),
             resolution: problem.objective.resolution as f32,
             fewest: if self.uses_levels() { 1 + u32::from(self.is_first) } else { 0 },

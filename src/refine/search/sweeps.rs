@@ -30,6 +30,8 @@ pub struct Schedule {
     pub sweeps: u32,
     /// The temperature of the first sweep. At zero only gaining moves are made.
     pub hot: f32,
+    /// What temperatures are multiplied by.
+    pub unit: f32,
     /// Whether a settled node rests until a neighbour moves, rather than for a few sweeps. That
     /// pays where few nodes move, as in large communities.
     pub wakes: bool,
@@ -57,11 +59,11 @@ impl Position {
     }
 
     fn rule(&self) -> Rule<'static> {
-        let Schedule { hot, wakes, .. } = self.schedule;
-        let temperature = hot + (LAST_TEMPERATURE.min(hot) - hot) * self.cooled;
+        let Schedule { hot, unit, wakes, .. } = self.schedule;
+        let temperature = unit * (hot + (LAST_TEMPERATURE.min(hot) - hot) * self.cooled);
         if !wakes {
             let longest_rest = self.left().min(LONGEST_REST) as u8;
-            let rests_a_loss = 1.0 / hot.max(LOSS_A_REST);
+            let rests_a_loss = 1.0 / (unit * hot.max(LOSS_A_REST));
             return Rule::Anneal { temperature, rests_a_loss, longest_rest, wakes };
         }
         // Most nodes move in the first sweep from singletons, so all are due in the second.
