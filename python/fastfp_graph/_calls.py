@@ -14,7 +14,7 @@ from _fastfp_graph import native
 
 from ._graphs import Loaded, load
 from ._nodes import Nodes, decode, unpack
-from ._partitions import partition_of, truth_of
+from ._partitions import partition_file, partition_of, truth_of
 from ._results import Result, Score, Sweep
 from ._settings import FilePath, is_path, paths, settings_of
 from ._waiting import Watch
@@ -190,7 +190,9 @@ def sweep(
     """
     keywords, watch = _keywords(locals()), Watch(quiet)
     folder = None
-    if out is not None or any(path.lower().endswith(".toml") for path in paths(graph)):
+    if out is not None or _has_job_file(paths(graph)):
+        if _take_truth(keywords) is not None:
+            raise TypeError("a job reads its truth from a file, and not from labels")
         task = native.sweep_job(_job_settings(_files(graph), keywords))
         steps, ids, folder = watch.wait(task, saves=True)
         all_nodes = Nodes(decode(*ids))
@@ -274,7 +276,15 @@ def _files(given: Any) -> list[str]:
     return files
 
 
+def _has_job_file(files: list[str]) -> bool:
+    return any(path.lower().endswith(".toml") for path in files)
+
+
 def _job_settings(files: list[str], keywords: dict[str, Any]) -> native.Settings:
+    if keywords["weights"] is False and _has_job_file(files):
+        raise ValueError(
+            "weights=False cannot undo a job file's weights; take them out of the file"
+        )
     if keywords["start"] is not None and not paths(keywords["start"]):
         raise TypeError('a job starts from "fastfp", "singletons" or files, and not from labels')
     return settings_of(files, keywords)
@@ -288,7 +298,11 @@ def _take_partition(keywords: dict[str, Any]) -> Any:
 
 
 def _take_truth(keywords: dict[str, Any]) -> Any:
-    return None if is_path(keywords["truth"]) else keywords.pop("truth")
+    """Takes out a truth that is in memory, and leaves one that is a file."""
+    if not is_path(keywords["truth"]):
+        return keywords.pop("truth")
+    keywords["truth"] = partition_file(keywords["truth"])
+    return None
 
 
 def _start(start: Any, loaded: Loaded) -> bytes | tuple[str, str | None] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from operator import itemgetter
@@ -65,9 +65,11 @@ def load(graph: Any, keywords: dict[str, Any], watch: Watch, may_be_empty: bool 
 
 def vertex_ids(graph: Any) -> Array:
     """An igraph graph's names, if they tell its vertices apart, and else their indices."""
-    names = graph.vs["name"] if "name" in graph.vertex_attributes() else []
-    if len(set(names) - {None}) == graph.vcount():
-        return array_of(names)
+    # `Graph.from_networkx` keeps the nodes in the second.
+    for name in ("name", "_nx_name"):
+        names = graph.vs[name] if name in graph.vertex_attributes() else []
+        if len(set(names) - {None}) == graph.vcount():
+            return array_of(names)
     return np.arange(graph.vcount())
 
 
@@ -104,9 +106,10 @@ def _from_edges(nodes: Nodes, sources: Array, targets: Array, weights: Any) -> R
 
 
 def _weights(given: Any, edges: int) -> Array:
-    if np.isscalar(given):
+    if np.isscalar(given) or isinstance(given, Mapping | set | frozenset):
+        kind = type(given).__name__
         raise TypeError(
-            f"weights is True, a name, or an array with one for each edge, not {given!r}"
+            f"weights is True, a name, or an array in the order of the edges, not {kind}"
         )
     values = column_of(given)
     if values.shape != (edges,):
@@ -196,7 +199,8 @@ def _read_table(graph: Any, weights: Any, columns: Any, listed: Any) -> Read:
     if is_path(listed):
         raise TypeError("nodes is a path only for a graph in a file; give the ids themselves")
     named = weights if _is_name(weights) else None
-    table = table_of(graph, is_explained=columns is not None or named is not None)
+    is_explained = columns is not None or named not in (None, "auto")
+    table = table_of(graph, is_explained, is_weighted=named is not None)
     ends, place = [0, 1], None
     if table.width > 2 or columns is not None or named is not None:
         columns = (1, 2) if columns is None and not table.names else columns

@@ -100,6 +100,9 @@ def column_of(values: Any) -> Array:
     # Arrow would turn a dictionary's nulls into its first value.
     if hasattr(values, "to_pylist") and values.null_count:
         return array_of(values.to_pylist())
+    # These of polars have no type in numpy.
+    if str(getattr(values, "dtype", "")) in ("Int128", "UInt128"):
+        return array_of(values.to_list())
     if np.ma.is_masked(values):
         raise ValueError("an array has masked values; leave those rows out")
     return np.asarray(values)
@@ -191,7 +194,12 @@ def _joined(columns: list[Array]) -> Array:
             return np.concatenate(columns, dtype=np.int64, casting="unsafe")
         if all(column.min() >= 0 for column in columns):
             return np.concatenate(columns, dtype=np.uint64, casting="unsafe")
-    return np.concatenate([column.astype(object, copy=False) for column in columns])
+    return np.concatenate(list(map(_as_objects, columns)))
+
+
+def _as_objects(column: Array) -> Array:
+    # A cast would turn times in nanoseconds into integers.
+    return objects(column) if column.dtype.kind == "M" else column.astype(object, copy=False)
 
 
 def _whole(column: Array) -> Array:

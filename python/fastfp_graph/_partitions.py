@@ -6,7 +6,7 @@ As in a partition file, an id that the graph lacks is skipped, and a node that i
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import ItemsView, Iterable, Mapping
 from itertools import chain, repeat
 from typing import Any
 
@@ -15,17 +15,24 @@ import numpy as np
 from ._graphs import vertex_ids
 from ._nodes import Array, Nodes, array_of, column_of, distinct, is_missing, pack
 from ._results import Result
-from ._settings import is_path, path_text
-from ._tables import is_of, table_of
+from ._settings import FilePath, is_path, path_text
+from ._tables import is_frame, is_of, table_of
 from ._waiting import warn
+
+GROUPS = (set, frozenset, list, tuple, range, np.ndarray)
+
+
+def partition_file(given: FilePath) -> str:
+    """A job's folder stands for its result."""
+    path = path_text(given)
+    return os.path.join(path, "communities.tsv") if os.path.isdir(path) else path
 
 
 def partition_of(
     given: Any, nodes: Nodes, what: str, layout: str | None = None
 ) -> bytes | tuple[str, str | None]:
     if is_path(given):
-        path = path_text(given)
-        return os.path.join(path, "communities.tsv") if os.path.isdir(path) else path, layout
+        return partition_file(given), layout
     communities, places = _memberships(given, nodes, what)
     labels = np.full(len(nodes), -1)
     labels[places] = communities
@@ -52,6 +59,11 @@ def _memberships(given: Any, nodes: Nodes, what: str) -> tuple[Array, Array]:
             f"{what} has the shape {labels.shape}, and there are {len(nodes)} nodes; "
             "give one label a node"
         )
+    if labels.dtype == object and any(kind.__hash__ is None for kind in set(map(type, labels))):
+        raise TypeError(
+            f"{what} has a collection for a label; give each node one label, or a list of the "
+            "communities' sets of nodes"
+        )
     places = np.arange(len(nodes))
     if members is not None and not np.array_equal(members, nodes.ids):
         places = np.fromiter(map(nodes.places().get, members.tolist(), repeat(-1)), np.intp)
@@ -74,11 +86,13 @@ def _members_and_labels(given: Any, nodes: Nodes, what: str) -> tuple[Array | No
         return given.nodes, given.labels
     if is_of(given, "igraph", "VertexClustering"):
         return vertex_ids(given.graph), np.array(given.membership)
+    if isinstance(given, ItemsView) or is_of(given, "networkx.classes.reportviews", "NodeDataView"):
+        given = dict(given)
     if isinstance(given, Mapping):
         return array_of(given.keys()), array_of(given.values())
-    if is_of(given, "pandas", "Series") and _is_of_nodes(given.index, nodes):
+    if is_of(given, "pandas", "Series") and _is_of_nodes(given.index.to_flat_index(), nodes, what):
         return column_of(given.index), column_of(given)
-    if is_of(given, "pandas", "DataFrame") or is_of(given, "polars", "DataFrame"):
+    if is_frame(given):
         table = table_of(given, is_explained=True)
         if table.width != 2:
             raise ValueError(f"{what} needs just two columns, the node and its community")
@@ -87,18 +101,26 @@ def _members_and_labels(given: Any, nodes: Nodes, what: str) -> tuple[Array | No
         kinds = "labels, a mapping from nodes to labels, sets of nodes, or a result"
         raise TypeError(f"{what} is {kinds}, not {type(given).__name__}")
     labels = column_of(given)
-    first = labels[0] if labels.ndim == 1 and len(labels) else None
-    if not isinstance(first, set | frozenset | list | tuple | range | np.ndarray):
+    if labels.ndim != 1 or not len(labels) or not all(isinstance(one, GROUPS) for one in labels):
         return None, labels
     sizes = np.fromiter(map(len, labels), np.intp)
     return array_of(list(chain.from_iterable(labels))), np.repeat(np.arange(len(sizes)), sizes)
 
 
-def _is_of_nodes(index: Any, nodes: Nodes) -> bool:
-    """The index that pandas supplies says nothing of the nodes, nor do cells' names of rows."""
-    if index.name is not None:
-        return bool(index.isin(nodes.ids).any())
-    return not is_of(index, "pandas", "RangeIndex") and bool(index.isin(nodes.ids).all())
+def _is_of_nodes(index: Any, nodes: Nodes, what: str) -> bool:
+    """Whether a Series' index holds ids. Unnamed integers may only number a frame's rows."""
+    is_node = index.isin(nodes.ids)
+    if index.name is not None or index.dtype.kind not in "iu":
+        return bool(is_node.any())
+    if not is_of(index, "pandas", "RangeIndex") or (index.start, index.step) != (0, 1):
+        return bool(is_node.all() if len(index) == len(nodes) else is_node.any())
+    # pandas gives this index also to a Series made from a mapping with the keys 0, 1, 2...
+    if len(index) == len(nodes) and is_node.all() and not np.array_equal(index, nodes.ids):
+        warn(
+            f"{what} is read in the order of the nodes, though its index could be their ids; say "
+            "which you mean with .to_numpy() or .to_dict()"
+        )
+    return False
 
 
 def _some(ids: Array) -> str:

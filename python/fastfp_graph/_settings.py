@@ -16,6 +16,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 SWITCHES = {"bound", "header", "quiet"}
 LISTS = {"columns", "export", "resolutions", "thresholds", "start"}
+PATHS = {"out", "start", "nodes", "truth"}
 DURATIONS = {"time_limit", "checkpoint_every"}
 
 
@@ -55,7 +56,7 @@ def _flags(key: str, value: Any) -> list[str]:
 
 def _text(key: str, value: object) -> str:
     if is_path(value):
-        return path_text(value)
+        return path_text(value) if key in PATHS else os.fspath(value)
     if key in DURATIONS and isinstance(value, timedelta):
         value = value.total_seconds()
     if not isinstance(value, numbers.Real) or isinstance(value, bool):

@@ -11,6 +11,7 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from common import KARATE, TWO_TRIANGLES, by_node, program, program_labels, write
 
@@ -103,10 +104,16 @@ def test_a_score_takes_any_form_of_partition(edges):
     graph = nx.Graph(edges)
     result = cluster(graph, objective="modularity")
     assert result.modularity == pytest.approx(nx.community.modularity(graph, result.to_sets()))
+    nx.set_node_attributes(graph, by_node(result), "community")
     for partition in [
         result,
         result.labels,
-        pd.Series(result.labels).astype(str).astype("category"),
+        pd.Categorical(result.labels.astype(str)),
+        by_node(result).items(),
+        graph.nodes(data="community"),
+        pa.table(result.to_frame()),
+        pd.Series(dict(sorted(by_node(result).items(), reverse=True))),
+        result.to_igraph(igraph.Graph.from_networkx(graph)),
         dict(sorted(by_node(result).items())),
         result.to_frame().sort_values("node"),
         result.to_frame().sort_values("node").set_index("node").community,
@@ -117,6 +124,27 @@ def test_a_score_takes_any_form_of_partition(edges):
         result.to_igraph(igraph.Graph(edges)),
     ]:
         assert score(graph, partition, objective="modularity").quality == result.quality
+
+
+def test_a_clustering_of_a_graph_from_networkx_goes_by_its_nodes(edges):
+    result = cluster(edges)
+    clustering = result.to_igraph(igraph.Graph.from_networkx(nx.Graph(edges)))
+    assert clustering.modularity == pytest.approx(result.modularity)
+
+
+def test_a_series_goes_by_id_unless_its_index_only_numbers_rows():
+    graph = nx.Graph([(0, 2), (1, 3)])
+    assert score([(0, 2), (1, 3)], pd.Series(list("abab"))).edits == 0
+    assert score(graph, pd.Series(list("aabb"), [0, 1, 7, 9])).edits == 0
+    assert score(graph, pd.Series(list("aabb"), [[0, 0, 1, 1], [0, 1, 0, 1]])).edits == 0
+    with pytest.warns(UserWarning, match="in the order of the nodes"):
+        assert score(graph, pd.Series(list("aabb"))).edits == 0
+    with pytest.warns(UserWarning, match="that the graph lacks"):
+        assert score(graph, pd.Series(list("ababc"), [3, 2, 1, 0, 9])).edits == 0
+    with pytest.warns(UserWarning, match="leaves out|that the graph lacks"):
+        assert (
+            score([("a", "b"), ("c", "d")], pd.Series({"a": 0, "c": 1, "b": 0, "x": 1})).edits == 1
+        )
 
 
 def test_nodes_that_a_partition_lacks_are_alone_and_strangers_are_skipped():
@@ -178,6 +206,7 @@ def test_a_job_file_runs_under_keywords_and_its_result_outlives_the_folders(tmp_
     assert (first.lower_bound, second.lower_bound, second.communities) == (None, 1, 1)
     assert score(second.folder, first).edits == first.edits == 1
     assert score(tmp_path / "g.tsv", second.folder).communities == 1
+    assert score(second.folder, second, truth=second.folder).truth["f1"] == 1
     combined = run(tmp_path / "g.tsv", start=[second.folder] * 2, out=tmp_path / "third")
     assert combined.edits == 1
 

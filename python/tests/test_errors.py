@@ -29,6 +29,15 @@ def malformed(**parts):
         (np.eye(3), {}, "csr_array"),
         (np.eye(5), {}, "csr_array"),
         (nx.to_pandas_adjacency(nx.path_graph("abcd")), {}, "csr_array"),
+        (1 - np.eye(3), {"weights": True}, "csr_array"),
+        (np.eye(5), {"weights": True}, "csr_array"),
+        (nx.to_pandas_adjacency(nx.path_graph(3)), {"weights": True}, "csr_array"),
+        ([[0, 1, 1], [1, 0, 0], [1, 0, 0]], {}, "csr_array"),
+        ([[0, 2.5, 1], [2.5, 0, 0], [1, 0, 0]], {"weights": True}, "csr_array"),
+        (igraph.Graph.Ring(5).get_adjacency(), {}, "csr_array"),
+        (sp.csr_array(1 - np.eye(3)).nonzero(), {}, "transpose"),
+        (list(zip(*TWO_TRIANGLES)), {}, "transpose"),
+        ([list("abc"), list("bcd")], {}, "transpose"),
         (np.arange(4), {}, "m x 2"),
         (np.zeros((2, 2, 2)), {}, "m x 2"),
         (np.array([[0, 1], [2, np.nan]]), {}, "row 1 has nan"),
@@ -91,6 +100,11 @@ def test_bad_values(graph, settings, message):
         (lambda: cluster(PATH, resolution=[0.1]), "resolution cannot be of the type list"),
         (lambda: cluster(PATH, bound="yes"), "True or False"),
         (lambda: cluster(PATH, weights=2.5), "weights is True"),
+        (lambda: cluster(PATH, weights={1, 2}), "order of the edges, not set"),
+        (lambda: cluster(PATH, weights=dict.fromkeys(PATH, 2)), "order of the edges, not dict"),
+        (lambda: score(PATH, {"left": [0, 1], "right": [2]}), "a collection for a label"),
+        (lambda: score(PATH, [{0}, {1}, 2]), "a collection for a label"),
+        (lambda: sweep(KARATE, [0.5], truth={0: 1}, out="anywhere"), "truth from a file"),
         (lambda: cluster(PATH, weights=np.array([1j, 1])), "real numbers"),
         (lambda: cluster(PATH, nodes="nodes.txt"), "only for a graph in a file"),
         (lambda: cluster(KARATE, weights=[1, 2]), "weights cannot be"),
@@ -116,6 +130,8 @@ def test_faults_of_files_have_the_programs_message(tmp_path):
         run(KARATE, out=tmp_path / "bad.tsv/job")
     with pytest.raises(ValueError, match="line 1: unknown key `efort`"):
         run(write(tmp_path / "job.toml", [["efort = 2"]]))
+    with pytest.raises(ValueError, match="cannot undo"):
+        run(write(tmp_path / "job.toml", [['weights = "auto"']]), weights=False)
     with pytest.raises(ValueError, match="no input"):
         run()
 

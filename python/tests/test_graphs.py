@@ -71,6 +71,8 @@ FORMS = {
     "igraph": igraph.Graph,
     "igraph directed": lambda edges: igraph.Graph(both_ways(edges), directed=True),
     "igraph named": igraph.Graph.TupleList,
+    "igraph from NetworkX": lambda edges: igraph.Graph.from_networkx(nx.Graph(edges)),
+    "named tuples": lambda edges: frame(edges).itertuples(),
     "pandas": frame,
     "pandas unnamed": pd.DataFrame,
     "pandas nullable": lambda edges: frame(edges).astype("Int32"),
@@ -78,6 +80,7 @@ FORMS = {
     "pandas digits": lambda edges: frame(edges).astype(str),
     "pandas wide": lambda edges: frame(edges).reset_index().assign(kind="cites").iloc[:, ::-1],
     "polars": lambda edges: pl.from_pandas(frame(edges)),
+    "polars 128 bits": lambda edges: pl.from_pandas(frame(edges)).cast(pl.Int128),
     "polars lazy": lambda edges: pl.from_pandas(frame(edges)).lazy(),
     "polars categorical": lambda edges: pl.from_pandas(frame(edges).astype(str)).cast(
         pl.Categorical
@@ -86,6 +89,7 @@ FORMS = {
         [pa.table(frame(edges[:9])), pa.table(frame(edges[9:]))]
     ),
     "Arrow dictionary": lambda edges: pa.table(frame(edges).astype(str).astype("category")),
+    "Arrow stream": lambda edges: pa.table(frame(edges)).to_reader(),
     "Arrow batch": lambda edges: pa.record_batch(frame(edges)),
 }
 
@@ -133,6 +137,33 @@ def test_any_hashable_is_a_node_and_a_graph_keeps_its_order():
     assert cluster(graph).to_sets() == [set(ids[:3]), set(ids[3:]), {"alone"}]
     assert set(map(frozenset, cluster(edges).to_sets())) == {frozenset(ids[:3]), frozenset(ids[3:])}
     assert cluster([((0, 0), (0, 1))]).to_sets() == [{(0, 0), (0, 1)}]
+
+
+def test_times_come_back_as_times():
+    days = np.array([["2020-01-01", "2020-01-02"]], "M8[ns]")
+    assert [node.dtype for node in cluster(days).nodes] == [days.dtype] * 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "settings"),
+    [
+        ([(0, 1, 5), (1, 2, 5), (0, 2, 5)], {}),
+        ([["a", "b", 5], ["b", "c", 5]], {}),
+        ([[0, 1, 1], [1, 2, 1], [0, 2, -1]], {"weights": True}),
+        (np.array([[0, 1, 1], [1, 2, -1]]), {"weights": True}),
+        ([[0, 1, 7, 8], [1, 2, 7, 8]], {"columns": (1, 2)}),
+        (nx.MultiGraph([(0, 1), (1, 2)]).edges(keys=True, data=True), {}),
+    ],
+)
+def test_a_few_wide_rows_are_not_taken_for_a_matrix(rows, settings):
+    assert len(cluster(rows, **settings).nodes) == 3
+
+
+def test_ends_in_an_index_get_a_warning():
+    grouped = frame(TWO_TRIANGLES).assign(calls=3, minutes=4).set_index(["source", "target"])
+    with pytest.warns(UserWarning, match="reset_index"):
+        cluster(grouped)
+    assert cluster(grouped.reset_index(), weights="calls").communities == 2
 
 
 def test_what_counts_as_a_node(tmp_path):
@@ -218,6 +249,7 @@ def test_columns_by_name_or_number():
     table = pd.DataFrame({"x": [1, 1], "y": [2, 3], "z": [4, 4]})
     for graph, columns in [(table, ["y", "z"]), (table, "y,z"), (table.to_numpy(), (2, 3))]:
         assert cluster(graph, columns=columns).nodes.tolist() == [2, 3, 4]
+    assert cluster(table.rename(columns={"z": "~"}), columns=["x", "~"]).nodes.tolist() == [1, 4]
     assert cluster(pd.DataFrame(table.to_numpy()), columns=(0, 2)).nodes.tolist() == [1, 4]
 
 
