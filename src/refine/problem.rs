@@ -7,7 +7,7 @@ use super::amounts::Amounts;
 use super::level::{Batching, Held, Level, Sizes};
 use super::moves::dense::{self, Matrix};
 use super::objective::{Objective, total_weight};
-use super::workspace::{Problem, Workspace};
+use super::workspace::{Problem, Worker, Workspace};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -27,7 +27,8 @@ impl<'a> Problem<'a> {
         memory: u64,
     ) -> Result<Self> {
         let mapped = graph.list_bytes() - graph.bytes_in_memory();
-        let stays = mapped <= memory / RESIDENT_SHARE;
+        let resident_bytes = memory.saturating_sub(Worker::bytes_for(batching)) / RESIDENT_SHARE;
+        let stays = mapped <= resident_bytes;
         let mut problem = Self {
             context,
             input: Level::with_unit_sizes(graph, batching),
@@ -36,7 +37,7 @@ impl<'a> Problem<'a> {
             resident: stays.then(|| graph.lists(context, memory)).transpose()?,
             matrix: None,
         };
-        if dense::speed_up(graph).is_some() && Matrix::bytes_for(graph) <= memory / RESIDENT_SHARE {
+        if dense::speed_up(graph).is_some() && Matrix::bytes_for(graph) <= resident_bytes {
             problem.matrix = problem.resident.as_ref().map(Matrix::of);
         }
         if asked.model == Model::Modularity {

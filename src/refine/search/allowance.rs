@@ -13,7 +13,7 @@ const MOST_SWEEPS: f64 = 10_000.0;
 const MOST_SWEEPS_A_NODE: f64 = 25.0;
 /// The same for cycles through the levels, which settle in less, and what a large graph gets: two
 /// or three cycles.
-const LEAST_WORK_WITH_LEVELS: f64 = 2e7;
+const LEAST_WORK_WITH_LEVELS: f64 = 5e7;
 const SWEEPS_WITH_LEVELS: f64 = 44.0;
 /// What crossover and polishing take, in sweeps.
 const FINISHING_SWEEPS: f64 = 8.0;

@@ -13,7 +13,7 @@ use crate::refine::workspace::Problem;
 const SMALL_COMMUNITIES: f32 = 0.3;
 /// Of the input and of the levels above it, where a cycle does not draw its own.
 const TEMPERATURE: f32 = 0.2;
-const COARSE_TEMPERATURE: f32 = 0.4;
+const COARSE_TEMPERATURE: f32 = 0.2;
 /// A node's links to a community vary with the root of its degree. This times that root melts all.
 const MELTING: f32 = 0.45;
 /// Of a first cycle without levels. Beyond this, many short cycles gain more than one long one.
@@ -27,15 +27,29 @@ const COARSE_SHARE: f32 = 0.15;
 const COARSE_TIMES: Range<f32> = 0.6..12.0;
 /// Of grouping the input freely, grouping it within communities, and grouping a level above.
 const GROUPING_SWEEPS: [u32; 3] = [6, 2, 3];
-/// The first grouping has this share of the unit resolution, and each further one so many times less.
-const FIRST_RAISED: f32 = 0.1;
-const RAISED_STEP: f32 = 8.0;
+/// For Potts, and then for modularity, where a hub's size already keeps it from taking much.
+const RAISINGS: [Raising; 2] =
+    [Raising { first: 0.1, step: 8.0 }, Raising { first: 0.01, step: 30.0 }];
+/// In sweeps: the least with which a search that has a start begins from singletons too.
+const LEAST_FOR_RESTART: f64 = 30.0;
 /// However low the objective's resolution, it is reached in a few steps.
 const MOST_RAISED: f32 = 1e7;
 /// Which of a cycle's draws serve what. Low numbers serve the levels.
 const SETTINGS: u64 = 1 << 32;
 const PERTURBING: u64 = 2 << 32;
 const GROUPINGS: u64 = 3 << 32;
+
+/// The first grouping has this share of the unit resolution, and each further one `step` times less.
+struct Raising {
+    first: f32,
+    step: f32,
+}
+
+impl Raising {
+    fn of(problem: &Problem) -> &'static Self {
+        &RAISINGS[usize::from(!matches!(problem.input.sizes, Sizes::Unit))]
+    }
+}
 
 /// Whether groups must move together from the start, as single moves would take too long.
 pub fn needs_levels(problem: &Problem) -> bool {
@@ -49,6 +63,10 @@ fn unit_resolution(problem: &Problem) -> f32 {
     let weight = graph.weights().map_or(1.0, |all| all.magnitude as f64 / graph.edges() as f64);
     let size = total_size / f64::from(graph.nodes());
     (weight / (size * size)) as f32
+}
+
+fn first_raised(problem: &Problem) -> f32 {
+    Raising::of(problem).first * unit_resolution(problem)
 }
 
 /// Without weights, an edge inside a community earns 1 − R, so near 1 all would melt at the usual heat.
@@ -111,7 +129,7 @@ impl Plan {
             hot: TEMPERATURE,
             coarse_hot: COARSE_TEMPERATURE,
             strictness: 1.0,
-            raised: FIRST_RAISED * unit_resolution(problem),
+            raised: if kind == Kind::Restart { first_raised(problem) } else { 0.0 },
             was_raised: false,
             groupings: 0,
             is_first: false,
@@ -121,7 +139,9 @@ impl Plan {
     /// The first cycle of a search that can afford so many sweeps.
     pub fn first(problem: &Problem, draw: Draw, allowance: f64, is_fresh: bool) -> Self {
         if needs_levels(problem) {
-            let kind = if is_fresh { Kind::Restart } else { Kind::Regroup };
+            // Regrouping a start that was made for another objective keeps many of its faults.
+            let restarts = is_fresh || allowance >= LEAST_FOR_RESTART;
+            let kind = if restarts { Kind::Restart } else { Kind::Regroup };
             return Self { is_first: true, ..Self::usual(problem, kind, draw) };
         }
         let sweeps = (allowance / 4.0).clamp(FIRST_SWEEPS.start, FIRST_SWEEPS.end).min(allowance);
@@ -143,15 +163,14 @@ impl Plan {
                 (0.05..0.25 * melting, 3.0..20.0)
             }
         };
-        let usual = Self::usual(problem, kind, draw);
         Self {
             share: setting(0, 0.02..0.5),
             sweeps: setting(1, sweeps) as u32,
             hot: setting(2, temperatures),
             coarse_hot: setting(3, 0.05..1.0),
             strictness: if kind == Kind::Split { setting(4, 1.2..4.0) } else { 1.0 },
-            raised: usual.raised * setting(6, 0.0..3.0),
-            ..usual
+            raised: first_raised(problem) * setting(6, 0.0..3.0),
+            ..Self::usual(problem, kind, draw)
         }
     }
 
@@ -175,7 +194,7 @@ impl Plan {
         let least = problem.objective.resolution as f32 * strictness;
         self.was_raised = self.raised > least && least > 0.0;
         let resolution = if self.was_raised { self.raised } else { least };
-        self.raised = self.raised.min(least * MOST_RAISED) / RAISED_STEP;
+        self.raised = self.raised.min(least * MOST_RAISED) / Raising::of(problem).step;
         self.groupings += 1;
         let draw = self.draw.at(GROUPINGS).at(self.groupings);
         Schedule { sweeps, hot: 0.0, unit: 1.0, wakes: true, resolution, fewest: sweeps, draw }
