@@ -16,7 +16,7 @@ const STORE_WRITER: &str = "store.lock";
 
 /// Held until it is dropped.
 pub struct Lock {
-    _file: File,
+    file: File,
     /// The file, if it exists only for as long as the lock is held.
     transient: Option<PathBuf>,
 }
@@ -75,7 +75,7 @@ impl Lock {
                 Ok(()) if inode(file.metadata()) != inode(path.metadata()) => {}
                 // Some cluster file systems have no locks, and must still be usable.
                 Ok(()) | Err(TryLockError::Error(_)) => {
-                    return Ok(Self { _file: file, transient: None });
+                    return Ok(Self { file, transient: None });
                 }
             }
         }
@@ -97,5 +97,7 @@ impl Drop for Lock {
         if let Some(path) = &self.transient {
             let _ = fs::remove_file(path);
         }
+        // Closing would not do: a child that was forked meanwhile shares the open file.
+        let _ = self.file.unlock();
     }
 }

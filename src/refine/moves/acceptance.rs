@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
+use super::choice::select_float;
 use super::enclosure::Enclosure;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
@@ -152,7 +153,7 @@ impl Acceptance<'_> {
                 let for_cost = (degree / ARCS_A_REST).min(HUB_REST) as u8;
                 let rest = select_unpredictable(idle, longest_rest, for_distance.max(for_cost));
                 self.rests.set(node, rest.min(longest_rest));
-                select_unpredictable(accepted, gain + tolerated.max(0.0), -1.0)
+                select_float(accepted, gain + tolerated.max(0.0), -1.0)
             }
             Rule::Descend { least_gain, drift, safe_until } => {
                 let error = ROUNDING * (mean_weight * degree as f32 + offer.cost_of_staying);

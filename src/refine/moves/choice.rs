@@ -88,7 +88,16 @@ pub fn with_vectors<T>(work: impl FnOnce(Vectors) -> T) -> T {
     work(Vectors(Width::Portable))
 }
 
+/// Chooses without a branch, which the compiler would make for floats.
+#[inline(always)]
+pub fn select_float(condition: bool, yes: f32, no: f32) -> f32 {
+    let mask = std::hint::black_box(u32::from(condition).wrapping_neg());
+    f32::from_bits(yes.to_bits() & mask | no.to_bits() & !mask)
+}
+
 impl Vectors {
+    pub const PORTABLE: Self = Self(Width::Portable);
+
     /// Gives each of the first `count` lanes the sum of the weights of those with its label. Lane 0
     /// is the node itself, and adds nothing. Comparing all labels beats a hash table on a short list.
     #[inline(always)]
@@ -105,7 +114,9 @@ impl Vectors {
                 links.fill(0.0);
                 for (&label, &weight) in labels[1..count].iter().zip(&weights[1..]) {
                     for (links, &own) in links.iter_mut().zip(labels) {
-                        *links += if own == label { weight } else { 0.0 };
+                        *links += f32::from_bits(
+                            weight.to_bits() & u32::from(own == label).wrapping_neg(),
+                        );
                     }
                 }
             }
@@ -136,11 +147,8 @@ impl Vectors {
                 & (labels[lane].wrapping_sub(query.first_allowed) < query.allowed);
             let bits = saving_of(lane).to_bits() as i32;
             let rank = (bits ^ (bits >> 31 & i32::MAX)) & !LANE_MASK;
-            if allowed {
-                rank | (i32::from(shuffle[lane]) ^ query.salt as i32) & LANE_MASK
-            } else {
-                i32::MIN
-            }
+            let rank = rank | (i32::from(shuffle[lane]) ^ query.salt as i32) & LANE_MASK;
+            select_unpredictable(allowed, rank, i32::MIN)
         };
         let highest = match self.0 {
             Width::Portable => (0..count.min(LANES)).map(rank_of).fold(i32::MIN, i32::max),
@@ -157,7 +165,7 @@ impl Vectors {
         };
         let lane =
             usize::from(inverse[((highest ^ query.salt as i32) & LANE_MASK) as usize]) % LANES;
-        let saving = select_unpredictable(highest == i32::MIN, f32::NEG_INFINITY, saving_of(lane));
+        let saving = select_float(highest == i32::MIN, f32::NEG_INFINITY, saving_of(lane));
         Candidate { label: labels[lane], total: totals[lane], saving }
     }
 }

@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::acceptance::{Acceptance, Offer};
-use super::choice::{Candidate, LANES, Query, Vectors};
+use super::choice::{Candidate, LANES, Query, Vectors, select_float};
 use crate::graph::{Buffer, Lists, Node, Spare};
 use crate::memory;
 use crate::refine::Label;
@@ -56,7 +56,7 @@ pub struct Strided {
 }
 
 /// A node that is due.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Due {
     node: Node,
     degree: u32,
@@ -96,7 +96,7 @@ struct Lanes {
 /// A thread's room for making proposals.
 pub struct Proposer {
     due: Vec<Node>,
-    by_class: [Vec<Due>; DEGREE_CLASSES],
+    classes: Vec<u8>,
     ordered: Vec<Due>,
     lanes: Box<Lanes>,
     /// Whether any of the lanes' weights may differ from 1.
@@ -107,7 +107,7 @@ pub struct Proposer {
 
 impl Default for Proposer {
     fn default() -> Self {
-        let (due, by_class, ordered, spare, buffer) = Default::default();
+        let (due, classes, ordered, spare, buffer) = Default::default();
         let (nodes, ones) = ([0; ROOM], [1.0; ROOM]);
         let lanes = Box::new(Lanes {
             nodes,
@@ -116,7 +116,7 @@ impl Default for Proposer {
             weights: ones,
             links: [0.0; LANES],
         });
-        Self { due, by_class, ordered, lanes, has_weights: false, spare, buffer }
+        Self { due, classes, ordered, lanes, has_weights: false, spare, buffer }
     }
 }
 
@@ -232,17 +232,23 @@ impl Proposer {
             count += usize::from(is_due);
         }
         // A loop without branches lets the cache misses overlap.
-        self.ordered.clear();
-        for (&node, place) in self.due[..count].iter().zip(0..) {
-            self.ordered.push(Due::new(view, node, place));
+        let (due, graph) = (&self.due[..count], &*view.level.graph);
+        self.classes.clear();
+        self.classes
+            .extend(due.iter().map(|&node| CLASSES[LANES.min(graph.degree(node) as usize)]));
+        let (mut next, mut before) = ([0; DEGREE_CLASSES], 0);
+        self.classes.iter().for_each(|&class| next[usize::from(class) % DEGREE_CLASSES] += 1);
+        for start in &mut next {
+            before += std::mem::replace(start, before);
         }
-        for due in &self.ordered {
-            self.by_class[usize::from(CLASSES[LANES.min(due.degree as usize)])].push(*due);
+        let short = next[DEGREE_CLASSES - 1];
+        self.ordered.resize(count, Due::default());
+        for ((&node, &class), place) in due.iter().zip(&self.classes).zip(0..) {
+            let at = &mut next[usize::from(class) % DEGREE_CLASSES];
+            self.ordered[*at] = Due::new(view, node, place);
+            *at += 1;
         }
-        let long = self.by_class[DEGREE_CLASSES - 1].len();
-        self.ordered.clear();
-        self.by_class.iter_mut().for_each(|class| self.ordered.append(class));
-        count - long
+        short
     }
 
     /// Puts the node and its short list in the lanes from `first` on.
@@ -338,8 +344,13 @@ impl Lanes {
         let count = 1 + due.degree as usize;
         let (labels, weights) = (run_at(&self.labels, first), run_at(&self.weights, first));
         let (query, totals) = (query_of(view, due, labels[0]), run_at(&self.totals, first));
-        view.vectors.sum_links(labels, weights, count, &mut self.links);
-        let best = view.vectors.best_lane(&query, labels, &self.links, totals, count);
+        let (lanes, links) = ((labels, weights, totals), &mut self.links);
+        // So few lanes are quicker one by one, once the loops are unrolled.
+        let best = match count {
+            2 => choose(Vectors::PORTABLE, &query, lanes, links, 2),
+            3 => choose(Vectors::PORTABLE, &query, lanes, links, 3),
+            _ => choose(view.vectors, &query, lanes, links, count),
+        };
         let chosen = decide(view, due, &query, self.links[0], best, weights[0]);
         if view.acceptance.wakes() && chosen.slack >= 0.0 {
             for lane in first + 1..first + count {
@@ -350,6 +361,19 @@ impl Lanes {
         }
         chosen
     }
+}
+
+/// Sums the `links` of so many lanes, and finds the best.
+#[inline(always)]
+fn choose(
+    vectors: Vectors,
+    query: &Query,
+    (labels, weights, totals): (&[Label; LANES], &[f32; LANES], &[f32; LANES]),
+    links: &mut [f32; LANES],
+    count: usize,
+) -> Candidate {
+    vectors.sum_links(labels, weights, count, links);
+    vectors.best_lane(query, labels, links, totals, count)
 }
 
 #[inline(always)]
@@ -380,7 +404,7 @@ fn decide(
     let (is_alone, cost_of_staying) = (companions == 0, cost * companions as f32);
     // Being alone wins its ties: a lone node is free to be picked, which anneals faster.
     let leaves = !is_alone & (best.saving <= 0.0) & view.acceptance.enclosure.is_none();
-    let gain = select_unpredictable(leaves, 0.0, best.saving) - (own_links - cost_of_staying);
+    let gain = select_float(leaves, 0.0, best.saving) - (own_links - cost_of_staying);
     let offer = Offer { node, degree, is_alone, gain, mean_weight, cost, cost_of_staying };
     Move {
         node,
