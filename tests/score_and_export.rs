@@ -57,12 +57,14 @@ fp                         0.9333          0.5333
 modularity                 0.3571
 coverage                   0.8571
 best-match F1              0.8286
+weighted modularity        0.0000
 weighted fp                0.7000
 weighted fp, all pairs     0.7000
 
 6 nodes and 7 edges: 2 communities of up to 3 members, and no node alone.
 The disagreement is 5.5, against 8.5 for leaving every node alone.
 The truth has 2 communities, covering 83.3% of the nodes with overlaps, so NMI and ARI do not apply.
+Edits, fp, modularity and coverage count edges, whatever they weigh.
 The weighted fp favours large communities: one of all nodes scores 1.
 "
     );

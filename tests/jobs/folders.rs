@@ -139,8 +139,8 @@ fn a_refused_export_costs_no_other_output() {
 fn a_job_folder_is_understood_and_tidied() {
     let sandbox = Sandbox::new();
     sandbox.succeed("fastfp run karate.txt --out job --export parquet");
-    sandbox.succeed("fastfp score job job/communities.tsv");
-    sandbox.run("fastfp score job job/membership.parquet").with_status(2).saying("is Parquet");
+    let score = sandbox.succeed("fastfp score job job/communities.tsv").stdout;
+    assert_eq!(sandbox.succeed("fastfp score job job/membership.parquet").stdout, score);
     sandbox.run("fastfp run job").with_status(2).saying("job/job.toml");
     sandbox.write("job/work/.export-killed/spill", "");
     sandbox.succeed("fastfp export job csv");
