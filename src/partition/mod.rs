@@ -14,6 +14,7 @@ mod members;
 mod mismatch;
 mod objective;
 mod output;
+mod overlay;
 mod quality;
 mod quoting;
 mod read;
@@ -32,6 +33,7 @@ pub use members::Members;
 pub use mismatch::Mismatch;
 pub use objective::{Model, Objective};
 pub use output::Output;
+pub use overlay::overlay;
 #[cfg(test)]
 pub use quality::measure;
 pub use quality::{Quality, evaluate};

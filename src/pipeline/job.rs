@@ -49,6 +49,12 @@ pub fn in_folder<T: Send>(
         for key in settings.without_effect() {
             log.warn(format_args!("{key} has no effect with these settings"));
         }
+        for path in settings.overridden_starts() {
+            log.warn(format_args!(
+                "{} is not used, as the last start overrides it; only files and folders are combined",
+                path.display()
+            ));
+        }
         let reading = input::Options { weights_column: None, ..settings.reading.clone() };
         if matches!(source, GraphSource::Store(_)) && reading != input::Options::default() {
             log.warn("the settings for reading a graph have no effect on a prepared store");

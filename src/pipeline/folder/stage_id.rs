@@ -10,11 +10,12 @@ use crate::pipeline::fingerprint;
 pub const PREPARE: &str = "prepare";
 pub const TRIANGLES: &str = "triangles";
 pub const PEEL: &str = "peel";
+pub const RECOMBINE: &str = "recombine";
 pub const REFINE: &str = "refine";
 pub const BOUND: &str = "bound";
 pub const REPORT: &str = "report";
-const NAMES: [&str; 9] =
-    [PREPARE, TRIANGLES, PEEL, "merge", "start", "fpgreed", REFINE, BOUND, REPORT];
+const NAMES: [&str; 10] =
+    [PREPARE, TRIANGLES, PEEL, "merge", "start", RECOMBINE, "fpgreed", REFINE, BOUND, REPORT];
 
 /// A stage's name on disk: `NAME-KEY`, then `-rN` from revision 2 of its algorithm, and `-legN` for
 /// a search that goes on from its own result. The budget and threads are in no key.

@@ -216,13 +216,16 @@ pub static KEYS: &[Key] = &[
         help: "What refinement starts from. Several partition files or job folders are combined \
                [default: fastfp, or singletons with --weights or --objective modularity]",
         set: |s, given| {
-            s.start = Some(match s.start.take() {
-                _ if given.is("fastfp") => Start::FastFp,
-                _ if given.is("singletons") => Start::Singletons,
-                Some(Start::Paths(all)) if given.adds => {
-                    Start::Paths([all, vec![given.file()?]].concat())
+            if !given.adds {
+                s.listed_starts.clear();
+            }
+            s.start = Some(match () {
+                () if given.is("fastfp") => Start::FastFp,
+                () if given.is("singletons") => Start::Singletons,
+                () => {
+                    s.listed_starts.push(given.file()?);
+                    Start::Paths(s.listed_starts.clone())
                 }
-                _ => Start::Paths(vec![given.file()?]),
             });
             Ok(())
         },

@@ -75,6 +75,8 @@ pub struct Settings {
     pub(crate) start: Option<Start>,
     pub(crate) model: Model,
     pub(crate) resolution: Option<f64>,
+    /// The paths in the list that gave `start`. A word at its end overrides them.
+    pub(crate) listed_starts: Vec<PathBuf>,
     pub(crate) refine: Search,
     pub(crate) bound: bool,
     pub(crate) exports: Vec<Export>,
@@ -108,6 +110,7 @@ impl Default for Settings {
             start: None,
             model: Model::Potts,
             resolution: None,
+            listed_starts: Vec::new(),
             refine: Search { effort: 1.0, time_limit: None, limit_is_from_file: false, seed: 0 },
             bound: false,
             exports: Vec::new(),
@@ -196,6 +199,10 @@ impl Settings {
             Some(Start::Paths(all)) if self.refines() => all,
             _ => &[],
         }
+    }
+
+    pub(crate) fn overridden_starts(&self) -> &[PathBuf] {
+        if matches!(self.start, Some(Start::Paths(_))) { &[] } else { &self.listed_starts }
     }
 
     /// Whether both name the same input, and read it in the same way.

@@ -24,7 +24,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::folder::stage_id::{BOUND, PEEL, REFINE, StageId, TRIANGLES};
+use super::folder::stage_id::{BOUND, PEEL, RECOMBINE, REFINE, StageId, TRIANGLES};
 use super::settings::{Algorithm, Settings, Start};
 use crate::error::Result;
 use crate::fastfp::{self, CommonNeighbours, Spill};
@@ -43,6 +43,7 @@ pub enum Step {
     Peel(fastfp::Params),
     Merge,
     Start(Starts, Objective),
+    Recombine(Starts, refine::Params),
     FpGreed,
     Refine(refine::Params),
     Bound { effort: f64 },
@@ -53,7 +54,7 @@ impl Step {
     /// results still stand, and its checkpoints are not resumed.
     fn revision(&self) -> u32 {
         match self {
-            Self::Refine(_) => refine::REVISION,
+            Self::Recombine(..) | Self::Refine(_) => refine::REVISION,
             Self::Triangles | Self::Peel(_) | Self::Merge | Self::Start(..) | Self::FpGreed => 1,
             Self::Bound { .. } => 1,
         }
@@ -118,6 +119,17 @@ pub fn of_fastfp(graph: u64, params: fastfp::Params) -> Vec<Stage> {
     ]
 }
 
+fn of_starts(graph: u64, starts: &Starts, search: refine::Params) -> Vec<Stage> {
+    let key = json!([graph, starts.key(search.objective)]);
+    // Its search has only to join the starts' common parts again, which takes no long one.
+    let effort = search.time_limit.map_or(search.effort.min(1.0), |_| 1.0);
+    let step =
+        Step::Recombine(starts.clone(), refine::Params { effort, time_limit: None, ..search });
+    let recombine = Stage::new(RECOMBINE, step, json!([key, effort, search.seed]));
+    let start = Stage::new("start", Step::Start(starts.clone(), search.objective), key);
+    [start].into_iter().chain(starts.are_several().then_some(recombine)).collect()
+}
+
 /// The stages between preparing and reporting.
 pub fn of_job(
     graph: u64,
@@ -130,10 +142,7 @@ pub fn of_job(
         (Algorithm::FpGreed, _) => vec![Stage::new("fpgreed", Step::FpGreed, json!(graph))],
         (Algorithm::FastFp, _) | (_, Start::FastFp) => of_fastfp(graph, settings.fastfp),
         (_, Start::Singletons) => Vec::new(),
-        (_, Start::Paths(_)) => {
-            let depends_on = json!([graph, starts.key(objective)]);
-            vec![Stage::new("start", Step::Start(starts.clone(), objective), depends_on)]
-        }
+        (_, Start::Paths(_)) => of_starts(graph, starts, settings.refine.toward(objective)),
     };
     if settings.refines() {
         stages.push(Stage::refining(graph, stages.last(), settings.refine.toward(objective)));

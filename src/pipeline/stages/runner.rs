@@ -186,8 +186,7 @@ impl<'a> Runner<'a> {
         self.let_go();
 
         let (context, mut warnings) = (self.context(id), Vec::new());
-        let best_edits = before.and_then(Record::edits).unwrap_or(self.graph.edges());
-        let stepped = Error::catch(|| self.step(step, input, best_edits, &context, &mut warnings));
+        let stepped = Error::catch(|| self.step(step, input, before, &context, &mut warnings));
         let output = match stepped {
             // If the store is sound, the damage is in the checkpoint or the spills.
             Err(error)
@@ -244,11 +243,12 @@ impl<'a> Runner<'a> {
         &self,
         step: &Step,
         input: Output,
-        best_edits: u64,
+        before: Option<&Record>,
         context: &Context,
         warnings: &mut Vec<String>,
     ) -> Result<Output> {
         let graph = self.graph;
+        let stored = || (self.store.expect("only a job reads a start file"), graph);
         Ok(match (step, input) {
             (Step::Triangles, _) => Output::Triangles(fastfp::count_triangles(graph, context)?),
             (Step::Peel(params), Output::Triangles(triangles)) => {
@@ -258,14 +258,21 @@ impl<'a> Runner<'a> {
                 Output::Labels(fastfp::merge(graph, labels, context)?)
             }
             (Step::Start(starts, objective), _) => {
-                let store = self.store.expect("only a job reads a start file");
-                Output::Labels(starts.combine((store, graph), *objective, context, warnings)?)
+                Output::Labels(starts.combine(stored(), *objective, context, warnings)?)
+            }
+            (Step::Recombine(starts, params), _) => {
+                let candidate = starts.recombine(stored(), params, context)?;
+                // It is read only now, as the search has no room beside it.
+                let best = self.results.array(&before.expect("it follows the start").id)?;
+                let objective = params.objective;
+                Output::Labels(refine::crossover(graph, best, candidate, objective, context)?)
             }
             (Step::FpGreed, _) => Output::Labels(refine::fpgreed(graph, context)?),
             (Step::Refine(params), Output::Labels(start)) => {
                 Output::Labels(refine::refine(graph, start, params, context)?)
             }
             (&Step::Bound { effort }, _) => {
+                let best_edits = before.and_then(Record::edits).unwrap_or(graph.edges());
                 Output::LowerBound(bound::lower_bound(graph, best_edits, effort, context)?)
             }
             (Step::Peel(_) | Step::Merge | Step::Refine(_), _) => {

@@ -1,7 +1,8 @@
-//! The partitions that refinement is given to start from, and combining them region by region.
+//! The partitions that refinement is given to start from, and two ways of making one of several.
 //!
-//! The combination is at least as good as the best of them, in each region where they differ. It
-//! holds two partitions at a time.
+//! *Combining* takes the best of them in each region where they differ. Where communities are large,
+//! the whole graph is one region. So *recombining* also searches afresh from the groups that all of
+//! them keep together. Both hold two partitions at a time.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -14,8 +15,8 @@ use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::partition::{self, Objective};
 use crate::pipeline::fingerprint;
-use crate::refine;
 use crate::store::Store;
+use crate::{memory, refine};
 
 #[derive(Clone, Default)]
 pub struct Starts(Vec<Start>);
@@ -55,6 +56,10 @@ impl Starts {
         }
     }
 
+    pub(super) fn are_several(&self) -> bool {
+        self.0.len() > 1
+    }
+
     pub(super) fn combine(
         &self,
         (store, graph): (&Store, &Graph),
@@ -62,18 +67,49 @@ impl Starts {
         context: &Context,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<u32>> {
-        let mut combined: Option<Vec<u32>> = None;
+        self.fold(
+            context,
+            |start, context| start.read(store, graph, objective, context, warnings),
+            |best, other| refine::crossover(graph, best, other, objective, context),
+        )
+    }
+
+    pub(super) fn recombine(
+        &self,
+        (store, graph): (&Store, &Graph),
+        params: &refine::Params,
+        context: &Context,
+    ) -> Result<Vec<u32>> {
+        if context.scratch().has_checkpoint() {
+            return refine::refine(graph, Vec::new(), params, context);
+        }
+        let groups = self.fold(
+            context,
+            // Combining them has given their warnings.
+            |start, context| start.read(store, graph, params.objective, context, &mut Vec::new()),
+            |groups, other| Ok(partition::overlay(&groups, other)),
+        )?;
+        memory::release_free_pages();
+        refine::refine(graph, groups, params, context)
+    }
+
+    fn fold(
+        &self,
+        context: &Context,
+        mut read: impl FnMut(&Start, &Context) -> Result<Vec<u32>>,
+        join: impl Fn(Vec<u32>, Vec<u32>) -> Result<Vec<u32>>,
+    ) -> Result<Vec<u32>> {
+        let mut joined: Option<Vec<u32>> = None;
         for start in &self.0 {
-            let held = combined.as_ref().map_or(0, |labels| size_of_val(&labels[..]) as u64);
-            let labels = context.within(context.memory().saturating_sub(held), |context| {
-                start.read(store, graph, objective, context, warnings)
-            })?;
-            combined = Some(match combined {
-                Some(best) => refine::crossover(graph, best, labels, objective, context)?,
+            let held = joined.as_ref().map_or(0, |labels| size_of_val(&labels[..]) as u64);
+            let left = context.memory().saturating_sub(held);
+            let labels = context.within(left, |context| read(start, context))?;
+            joined = Some(match joined {
+                Some(earlier) => join(earlier, labels)?,
                 None => labels,
             });
         }
-        Ok(combined.expect("the stage has a start"))
+        Ok(joined.expect("the stage has a start"))
     }
 }
 
