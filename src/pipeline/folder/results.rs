@@ -10,8 +10,8 @@ use std::time::Duration;
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
-use super::stage_id::StageId;
-use crate::context::Metrics;
+use super::stage_id::{REFINE, StageId};
+use crate::context::{Context, Metrics};
 use crate::disk::{self, AtomicFile, Kind, Reader, Scratch, Writer};
 use crate::error::{Error, Result};
 use crate::memory;
@@ -23,6 +23,8 @@ const EXTENSION: &str = ".ffp";
 const WORTH_SYNCING_SECONDS: f64 = 2.0;
 /// How many results for other settings each stage keeps.
 const SPARES: usize = 3;
+/// A search that took this long is kept however many others there are, as a sweep has many.
+const NEVER_PRUNED_SECONDS: f64 = 600.0;
 
 /// It follows the stage's array in the result file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -201,17 +203,18 @@ impl Results {
         self.scratch(id).clear()
     }
 
-    /// Discards what other settings left, except for each stage's costliest few. So going back to
-    /// earlier settings finds the night's work still there.
+    /// Discards what other settings left, except for each stage's costliest few and all long
+    /// searches. So going back to earlier settings finds the night's work still there.
     pub fn prune(&self, current: &[StageId]) -> Result<()> {
         let cost = |id: &StageId| match self.record(id) {
             Ok(Some(record)) => Some(record.metrics.seconds),
-            _ => self.scratch(id).has_checkpoint().then_some(f64::INFINITY),
+            _ => Context::peek(&self.scratch(id), |_| Ok(())).ok().map(|saved| saved.0.seconds),
         };
         let is_current = |id: &StageId| current.iter().any(|other| other.stem() == id.stem());
         let mut spares = Vec::new();
         for id in self.list().into_iter().filter(|id| !is_current(id)) {
             match cost(&id) {
+                Some(NEVER_PRUNED_SECONDS..) if id.name() == REFINE => {}
                 Some(seconds) => spares.push((id, seconds)),
                 None => self.discard(&id)?,
             }
@@ -230,21 +233,27 @@ mod tests {
     use crate::testing::temporary_folder;
 
     #[test]
-    fn pruning_keeps_the_current_the_costliest_the_resumable_and_the_users_files() {
+    fn pruning_keeps_the_current_the_costliest_the_long_and_the_users_files() {
         let folder = temporary_folder();
         let results = Results::new(folder.path());
         let id = |seconds: u32| StageId::new("refine", &json!(seconds));
-        for seconds in [1, 2, 3, 30_000, 4] {
+        for seconds in [1, 2, 3, 30_000, 4, 5, 700, 800, 900] {
             let metrics = Metrics { seconds: seconds.into(), ..Metrics::default() };
             let draft = results.draft(&id(seconds), bytemuck::bytes_of(&seconds), metrics.seconds);
             draft.unwrap().commit(&Record::new(&id(seconds), metrics, 0)).unwrap();
         }
-        results.scratch(&id(0)).save(|_| Ok(())).unwrap();
+        for seconds in [0, 6, 1000] {
+            let metrics = Metrics { seconds: seconds.into(), ..Metrics::default() };
+            results.scratch(&id(seconds)).save(|writer| writer.put_json(&metrics)).unwrap();
+        }
         let notes = folder.path().join("refine-notes.ffp");
         std::fs::write(&notes, "mine").unwrap();
 
         results.prune(&[id(1)]).unwrap();
-        assert_eq!(results.list(), BTreeSet::from([0, 1, 4, 30_000].map(id)));
+        assert_eq!(
+            results.list(),
+            BTreeSet::from([1, 4, 5, 6, 700, 800, 900, 1000, 30_000].map(id))
+        );
         assert_eq!(results.array::<u32>(&id(30_000)).unwrap(), [30_000]);
         assert!(notes.exists());
     }
