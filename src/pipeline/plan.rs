@@ -28,7 +28,10 @@ pub fn plan(settings: &Settings) -> Result<(String, Result<()>)> {
         GraphSource::Stream => None,
     };
     source.check_search(settings)?;
-    store.iter().try_for_each(|store| settings.check_weights_of(store.info()))?;
+    if let Some(info) = store.as_ref().map(Store::info) {
+        settings.check_weights_of(info)?;
+        settings.objective(info.weights.as_ref().map(|weights| &weights.range))?;
+    }
     // A budget that is too small is for the plan to point out, and must not stop it.
     let surveying = Settings {
         memory: settings.memory.map(|bytes| bytes.max(settings.floor().bytes(0))),

@@ -92,7 +92,21 @@ impl Size {
         let pruned = if settings.runs_fastfp() { self.edges } else { 0 };
         let copies = settings.thresholds.len().max(1) as u64;
         let pairs = self.most_pairs.map_or(pruned, |pairs| pairs.saturating_mul(copies));
-        pairs.saturating_mul(6).saturating_add(64 * self.nodes)
+        let steps = 4 * self.nodes * settings.resolutions.len() as u64;
+        pairs
+            .saturating_mul(6)
+            .saturating_add(64 * self.nodes + steps + self.disk_for_chains(settings))
+    }
+
+    /// Under a time limit each further thread may search by itself, as far as the budget holds them.
+    /// Both checkpoints then have the partitions of each.
+    fn disk_for_chains(&self, settings: &Settings) -> u64 {
+        if !settings.refines() || settings.refine.time_limit.is_none() {
+            return 0;
+        }
+        let budget = MemoryBudget::of(settings);
+        let further = budget.threads(self.nodes) as u64 - 1;
+        2 * (further * 16 * self.nodes).min(budget.bytes / 2)
     }
 }
 

@@ -199,7 +199,9 @@ fn the_steps_of_a_stopped_sweep_can_be_had() {
     let job = sandbox.spawn(&format!("{sweep} --checkpoint-every 20ms"));
     wait_until(|| sandbox.run("fastfp score job --resolution 0.5").status == Some(0));
     stop(job);
-    sandbox.succeed("fastfp export job --partial csv --resolution 0.5").saying("is partial");
+    let export = "fastfp export job --partial csv --resolution 0.5";
+    sandbox.succeed("fastfp status job").printing(export);
+    sandbox.succeed(export).saying("is partial");
     sandbox.run("fastfp score job --resolution 0.1").with_status(2).saying("no such partition yet");
     sandbox.run("fastfp score job").with_status(2).saying("0.5, 0.1");
 }

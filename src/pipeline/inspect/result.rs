@@ -133,9 +133,15 @@ fn nothing_saved(root: &Path) -> Error {
 
 fn describe_partial(root: &Path, best: &Best) -> String {
     let place = if best.is_checkpoint { "the last checkpoint of" } else { "the last result of" };
+    let is_untouched = best.is_checkpoint && best.labels.iter().zip(0..).all(|(&a, b)| a == b);
     format!(
-        "this partition is partial: {} is not finished, and its best so far is from {place} {}",
+        "this partition is partial: {} is not finished, and its best so far is from {place} {}{}",
         root.display(),
-        best.stage.name()
+        best.stage.name(),
+        if is_untouched {
+            "; every node is alone until a cycle of the search has gained"
+        } else {
+            ""
+        }
     )
 }

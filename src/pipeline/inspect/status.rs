@@ -48,6 +48,16 @@ fn outputs<'a>(job: &'a Job) -> Vec<&'a str> {
     job.manifest.current().map(names).unwrap_or_default()
 }
 
+/// The command that gives the partition in hand. A sweep over thresholds keeps none.
+fn partial_export(job: &Job, status: &Status) -> Option<String> {
+    let settings = job.settings(&job.manifest.settings).ok()?;
+    let mut command = format!("fastfp export {} --partial csv", job.root.display());
+    if settings.is_sweep() {
+        command += &format!(" --resolution {}", figures::resolution(status.objective?.resolution));
+    }
+    settings.thresholds.is_empty().then_some(command)
+}
+
 impl State {
     fn name(&self) -> &'static str {
         match self {
@@ -79,8 +89,7 @@ impl State {
                     rows.extend([("cause", cause.clone()), ("resume with", job.resume_command())]);
                 }
                 if status.best_quality.is_some() && job.manifest.current().is_none() {
-                    let export = format!("fastfp export {} --partial csv", job.root.display());
-                    rows.push(("best so far", export));
+                    rows.extend(partial_export(job, status).map(|line| ("best so far", line)));
                 }
             }
         }
