@@ -2,7 +2,7 @@
 
 use super::engine::{Engine, Stop};
 use super::folder::{self, Folder, Results, Started};
-use super::recorded::source_of_job;
+use super::recorded::{source_of_job, unrecorded_search};
 use super::replaced;
 use super::settings::Settings;
 use super::source::{GraphSource, check_apart};
@@ -37,7 +37,9 @@ pub fn in_folder<T: Send>(
     // The lock outlives the engine, whose last act is to write the status.
     let mut claimed = None;
     let outcome = Engine::drive(settings, stop, |engine| {
+        let stopped = unrecorded_search(&root);
         let folder = claimed.insert(Folder::claim(&root, &names, &recorded, &engine.watch)?);
+        stopped.map_or(Ok(()), |run| folder.begin(run))?;
         let log = engine.log();
         log.note(format_args!("working in {} within {}", root.display(), engine.budget));
         if let Some(gone) = gone {

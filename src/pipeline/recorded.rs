@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{
     COMMUNITIES, Finished, LOCK, Lock, MANIFEST, Manifest, Record, Results, SETTINGS, STORE,
-    SUMMARY, StageId, WORK, is_job_folder, stage_id,
+    SUMMARY, StageId, Started, WORK, is_job_folder, stage_id,
 };
 use super::settings::Settings;
 use super::source::GraphSource;
@@ -139,6 +139,21 @@ pub fn source_of_job(settings: &Settings) -> Result<(GraphSource, Option<&Path>)
     }
     let results = Results::new(&root.join(WORK));
     Ok((GraphSource::of(settings)?.known_in(&root.join(STORE), &results), None))
+}
+
+/// The record that release 0.1.0 did not write, of a search that it left stopped in `root`.
+pub fn unrecorded_search(root: &Path) -> Option<Started> {
+    let job = Job::open(root)
+        .ok()
+        .filter(|job| job.manifest.started.is_none() && !job.manifest.is_finished())?;
+    let Saved { results, store, stages } = job.latest_run().ok()??.1;
+    let is_stopped = stages.iter().any(|id| results.is_stopped_search(id));
+    is_stopped.then_some(Started {
+        settings: job.manifest.settings,
+        store,
+        stages,
+        published: false,
+    })
 }
 
 /// What the `start` setting names. A job's folder stands for its result, or its best so far.

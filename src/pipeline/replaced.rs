@@ -1,7 +1,7 @@
 //! A run may take the place of a stopped search, or of a better result. It then says so, and keeps
 //! a way back.
 
-use super::folder::{COMMUNITIES, Folder, Record, SETTINGS, SUMMARY, StageId, Started, stage_id};
+use super::folder::{COMMUNITIES, Folder, Record, SETTINGS, SUMMARY, StageId, Started};
 use super::outputs::final_quality;
 use super::settings::Settings;
 use super::stages::Runner;
@@ -11,9 +11,8 @@ use crate::report::{figures, read_summary};
 /// Before `next` is recorded as the folder's latest run.
 pub fn keep_stopped_search(runner: &Runner, folder: &mut Folder, next: &Started) -> Result<()> {
     let is_left_stopped = |id: &StageId| {
-        id.name() == stage_id::REFINE
-            && !next.stages.iter().any(|own| own.stem() == id.stem())
-            && !runner.results.checkpoints(id).is_empty()
+        !next.stages.iter().any(|own| own.stem() == id.stem())
+            && runner.results.is_stopped_search(id)
     };
     let earlier = folder.manifest().started.clone().filter(|run| {
         run.store == next.store

@@ -71,6 +71,15 @@ fn searches_under_a_time_limit_go_on_under_another() {
 }
 
 #[test]
+fn a_stopped_search_that_other_settings_pass_over_is_kept() {
+    let sandbox = sandbox_with("../format-v1-timed/stopped");
+    sandbox.succeed("fastfp status .").printing("--partial");
+    sandbox.succeed("fastfp run job.toml --effort 0.01").saying("job-1.toml` resumes it");
+    sandbox.succeed("fastfp run job-1.toml --time-limit 1ms").saying("refine: resuming");
+    assert!(seconds_of_refine(&sandbox) > 1.0);
+}
+
+#[test]
 fn each_stage_resumes_from_its_checkpoint() {
     let sandbox = sandbox_with("stopped");
     let ran = sandbox.succeed(&format!("{RUN} --out ."));

@@ -143,6 +143,10 @@ impl Results {
         found
     }
 
+    pub fn is_stopped_search(&self, id: &StageId) -> bool {
+        id.name() == REFINE && !self.checkpoints(id).is_empty()
+    }
+
     /// Clears the scratch folders of all revisions and legs of a stage that is done.
     pub fn clear_scratch(&self, id: &StageId) -> Result<()> {
         let is_done =

@@ -79,7 +79,10 @@ impl State {
                 let unknown = || "not known yet".to_owned();
                 let left = status.time_left().map(|left| left + " in this task");
                 rows.extend(status.objective.into_iter().flat_map(objective_rows));
-                rows.push(("best quality", status.best_quality().unwrap_or_else(unknown)));
+                // Release 0.1.0 recorded only the edits.
+                let has_best = status.best_quality.is_some() || status.best_edits.is_some();
+                let quality = if has_best { status.best_quality() } else { Some(unknown()) };
+                rows.extend(quality.map(|quality| ("best quality", quality)));
                 rows.extend(status.best_edits.map(|edits| ("best edits", figures::count(edits))));
                 rows.push(("stage", status.stage.clone()));
                 rows.push(("progress", status.progress()));
@@ -88,7 +91,7 @@ impl State {
                 if let Some(cause) = &status.ended_by {
                     rows.extend([("cause", cause.clone()), ("resume with", job.resume_command())]);
                 }
-                if status.best_quality.is_some() && job.manifest.current().is_none() {
+                if has_best && job.manifest.current().is_none() {
                     rows.extend(partial_export(job, status).map(|line| ("best so far", line)));
                 }
             }
