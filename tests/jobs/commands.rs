@@ -80,3 +80,14 @@ fn help_completions_and_man_pages_cover_every_command() {
         assert!(sandbox.path(&format!("man/fastfp-{command}.1")).exists());
     }
 }
+
+#[test]
+fn a_plan_counts_each_threads_checkpoints_under_a_time_limit() {
+    let sandbox = Sandbox::new();
+    let disk = |flags: &str| {
+        let plan = sandbox.succeed(&format!("fastfp plan karate.txt --memory 1GiB {flags}")).stdout;
+        value_of(&plan, "disk needed").to_owned()
+    };
+    assert_eq!(disk("--threads 64"), disk("--threads 1 --time-limit 1h"));
+    assert_ne!(disk("--threads 64"), disk("--threads 64 --time-limit 1h"));
+}

@@ -70,7 +70,8 @@ fn recombining_resumes_to_the_same_bytes() {
     for seed in [1, 2] {
         sandbox.succeed(&format!("{run} --seed {seed} --out {seed}"));
     }
-    let run = "fastfp run g.txt --objective modularity --start 1 --start 2 --threads 1";
+    let run =
+        "fastfp run g.txt --objective modularity --start 1 --start 2 --effort 0.05 --threads 1";
     sandbox.succeed(&format!("{run} --out whole"));
     let mut job = sandbox.spawn(&format!("{run} --out job --checkpoint-every 1ms"));
     let has_saved = |file: &std::path::PathBuf| {

@@ -148,10 +148,10 @@ fn what_knows_no_weights_is_refused_before_any_work() {
         sweep.with_status(2).saying("--resolutions");
         assert!(!sandbox.path("job").exists());
     }
-    sandbox
-        .run("fastfp run store --objective modularity")
-        .with_status(2)
-        .saying("negative weights");
+    for command in ["run", "plan"] {
+        let ran = sandbox.run(&format!("fastfp {command} store --objective modularity"));
+        ran.with_status(2).saying("negative weights");
+    }
 }
 
 #[test]

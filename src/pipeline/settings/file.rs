@@ -38,7 +38,11 @@ pub fn parse(text: &str, path: &Path) -> Result<Settings> {
         let span = cause.span().unwrap_or_default();
         let start = text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |at| at + 1);
         let line: String = text[start..].chars().take_while(|&c| c != '\n').take(80).collect();
-        let form = "a setting looks like effort = 2 or memory = \"2GiB\"";
+        let form = if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+            "the line has a no-break or wide space, which TOML takes for none; retype it"
+        } else {
+            "a setting looks like effort = 2 or memory = \"2GiB\""
+        };
         fault(span, &format_args!("{} in `{}`; {form}", cause.message(), line.trim()))
     })?;
     let mut entries: Vec<_> = table.get_ref().iter().collect();

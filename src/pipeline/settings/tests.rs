@@ -61,6 +61,7 @@ fn a_fault_is_named_with_its_line_at_any_line_ends() {
         ("time-limit = '5M'", "minutes or months"),
         ("time-limit = 60", "with its unit"),
         ("memory = 2GiB", "`memory = 2GiB`"),
+        ("effort =\u{a0}2", "no-break"),
         ("columns = ['a']", "two different columns"),
         ("bound = 'maybe'", "true or false"),
         ("Min_Size = 3", "set twice"),

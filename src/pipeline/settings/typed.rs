@@ -31,7 +31,7 @@ impl Settings {
         self.set("resolution", resolution)
     }
 
-    /// Sets `start` to partition files or job folders, which a job combines region by region.
+    /// Sets `start` to partition files or job folders, which a job combines.
     pub fn with_starts(mut self, paths: &[impl AsRef<Path>]) -> Result<Self> {
         let paths: Vec<&OsStr> = paths.iter().map(|path| path.as_ref().as_os_str()).collect();
         let set = Key::named("start").and_then(|key| key.apply(&mut self, &paths, Path::new("")));

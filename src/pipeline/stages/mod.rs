@@ -9,7 +9,7 @@
 //! |---|---|
 //! | settings to a list of keyed stages | this one |
 //! | a store that can be trusted | `prepare` |
-//! | the best that a run has saved, and combining given starts | `best`, `starts` |
+//! | the best that a run has saved, and making one of several starts | `best`, `starts` |
 //! | reusing, resuming or computing each stage | `runner`, with `announce` |
 //! | a search that goes on under a longer limit or a later revision | `legs` |
 
