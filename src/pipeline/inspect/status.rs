@@ -48,6 +48,16 @@ fn outputs<'a>(job: &'a Job) -> Vec<&'a str> {
     job.manifest.current().map(names).unwrap_or_default()
 }
 
+/// The command that gives the partition in hand. A sweep over thresholds keeps none.
+fn partial_export(job: &Job, status: &Status) -> Option<String> {
+    let settings = job.settings(&job.manifest.settings).ok()?;
+    let mut command = format!("fastfp export {} --partial csv", job.root.display());
+    if settings.is_sweep() {
+        command += &format!(" --resolution {}", figures::resolution(status.objective?.resolution));
+    }
+    settings.thresholds.is_empty().then_some(command)
+}
+
 impl State {
     fn name(&self) -> &'static str {
         match self {
@@ -69,7 +79,10 @@ impl State {
                 let unknown = || "not known yet".to_owned();
                 let left = status.time_left().map(|left| left + " in this task");
                 rows.extend(status.objective.into_iter().flat_map(objective_rows));
-                rows.push(("best quality", status.best_quality().unwrap_or_else(unknown)));
+                // Release 0.1.0 recorded only the edits.
+                let has_best = status.best_quality.is_some() || status.best_edits.is_some();
+                let quality = if has_best { status.best_quality() } else { Some(unknown()) };
+                rows.extend(quality.map(|quality| ("best quality", quality)));
                 rows.extend(status.best_edits.map(|edits| ("best edits", figures::count(edits))));
                 rows.push(("stage", status.stage.clone()));
                 rows.push(("progress", status.progress()));
@@ -78,9 +91,8 @@ impl State {
                 if let Some(cause) = &status.ended_by {
                     rows.extend([("cause", cause.clone()), ("resume with", job.resume_command())]);
                 }
-                if status.best_quality.is_some() && job.manifest.current().is_none() {
-                    let export = format!("fastfp export {} --partial csv", job.root.display());
-                    rows.push(("best so far", export));
+                if has_best && job.manifest.current().is_none() {
+                    rows.extend(partial_export(job, status).map(|line| ("best so far", line)));
                 }
             }
         }
