@@ -64,6 +64,8 @@ pub struct Params {
     pub time_limit: Option<Duration>,
     pub seed: u64,
     pub objective: partition::Objective,
+    /// Whether the first cycle must build on the start, where it might begin from singletons.
+    pub keeps_start: bool,
 }
 
 /// Improves on `start`. The result is no worse than it or than singletons, its communities are
@@ -120,7 +122,10 @@ fn refine_with(
     let [size, at_once] = portfolio_size(graph, params, batching, context.memory());
     let memory =
         context.memory().saturating_sub(size as u64 * chain_bytes(graph, params.objective));
-    let problem = Problem::new(graph, params.objective, context, batching, memory)?;
+    let problem = Problem {
+        keeps_start: params.keeps_start,
+        ..Problem::new(graph, params.objective, context, batching, memory)?
+    };
     let memory = problem.spare(memory);
     let workspaces_for = |count: usize| -> Vec<_> {
         let is_shared = problem.input.is_shared && count == 1;

@@ -16,6 +16,8 @@ use crate::partition::{self, Model};
 
 /// The input's lists stay mapped if they take at most one part in so many of the room for lists.
 const RESIDENT_SHARE: u64 = 3;
+/// From this share of the unit resolution on, communities are small or dense.
+const SMALL_COMMUNITIES: f32 = 0.3;
 
 impl<'a> Problem<'a> {
     /// `memory` is for lists and threads.
@@ -34,6 +36,7 @@ impl<'a> Problem<'a> {
             input: Level::with_unit_sizes(graph, batching),
             objective: Objective::of(graph, asked),
             batching,
+            keeps_start: false,
             resident: stays.then(|| graph.lists(context, memory)).transpose()?,
             matrix: None,
         };
@@ -56,6 +59,20 @@ impl<'a> Problem<'a> {
         let mapped = self.input.graph.list_bytes() - self.input.graph.bytes_in_memory();
         let matrix = self.matrix.as_ref().map_or(0, |_| Matrix::bytes_for(&self.input.graph));
         memory.saturating_sub(if self.resident.is_some() { mapped + matrix } else { 0 })
+    }
+
+    /// Whether groups must move together from the start, as single moves would take too long.
+    pub fn needs_levels(&self) -> bool {
+        !matches!(self.input.sizes, Sizes::Unit)
+            || (self.objective.resolution as f32) < SMALL_COMMUNITIES * self.unit_resolution()
+    }
+
+    /// The resolution at which a pair of nodes of mean size costs what an edge of mean weight earns.
+    pub fn unit_resolution(&self) -> f32 {
+        let (graph, total_size) = (&*self.input.graph, self.input.total_size.max(1) as f64);
+        let weight = graph.weights().map_or(1.0, |all| all.magnitude as f64 / graph.edges() as f64);
+        let size = total_size / f64::from(graph.nodes());
+        (weight / (size * size)) as f32
     }
 
     fn weighted_degrees(&self, memory: u64) -> Result<Amounts> {

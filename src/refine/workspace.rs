@@ -38,6 +38,8 @@ pub struct Problem<'a> {
     pub input: Level<'a>,
     pub objective: Objective,
     pub batching: Batching,
+    /// See [`Params`](super::Params).
+    pub keeps_start: bool,
     /// The input's lists, if they can stay while quotient graphs come and go.
     pub resident: Option<Lists<'a>>,
     /// The same as a matrix, if it is dense and there is room.

@@ -32,7 +32,7 @@ pub struct Search {
 impl Search {
     pub fn toward(self, objective: Objective) -> refine::Params {
         let Self { effort, time_limit, seed, .. } = self;
-        refine::Params { effort, time_limit, seed, objective }
+        refine::Params { effort, time_limit, seed, objective, keeps_start: false }
     }
 }
 

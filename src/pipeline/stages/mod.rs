@@ -123,8 +123,10 @@ fn of_starts(graph: u64, starts: &Starts, search: refine::Params) -> Vec<Stage> 
     let key = json!([graph, starts.key(search.objective)]);
     // Its search has only to join the starts' common parts again, which takes no long one.
     let effort = search.time_limit.map_or(search.effort.min(1.0), |_| 1.0);
-    let step =
-        Step::Recombine(starts.clone(), refine::Params { effort, time_limit: None, ..search });
+    let step = Step::Recombine(
+        starts.clone(),
+        refine::Params { effort, time_limit: None, keeps_start: true, ..search },
+    );
     let recombine = Stage::new(RECOMBINE, step, json!([key, effort, search.seed]));
     let start = Stage::new("start", Step::Start(starts.clone(), search.objective), key);
     [start].into_iter().chain(starts.are_several().then_some(recombine)).collect()

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::choice::{LANE_MASK, LANES, Query};
+use super::query::{LANE_MASK, LANES, Query};
 use crate::refine::Label;
 
 const WIDTH: usize = 16;

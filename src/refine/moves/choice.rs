@@ -5,26 +5,11 @@
 
 use std::hint::select_unpredictable;
 
+use super::query::{LANE_MASK, LANES, Query};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 use crate::refine::Label;
 use crate::split_mix;
-
-/// The most lanes that are weighed at once.
-pub const LANES: usize = 64;
-
-/// What one node asks of the communities around it.
-#[derive(Clone, Copy, Debug)]
-pub struct Query {
-    pub source: Label,
-    /// `R` times the node's size.
-    pub cost: f32,
-    /// It may take only so many labels from this one on.
-    pub first_allowed: Label,
-    pub allowed: u32,
-    /// Random bits, which break ties.
-    pub salt: u32,
-}
 
 /// A community other than the node's own.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,9 +18,6 @@ pub struct Candidate {
     pub total: f32,
     pub saving: f32,
 }
-
-/// The bits of a rank that hold its lane.
-pub const LANE_MASK: i32 = LANES as i32 - 1;
 
 /// Fixed shuffles of the lanes, each with its inverse. They make all tied lanes about as likely.
 static SHUFFLES: [([u8; LANES], [u8; LANES]); 32] = {

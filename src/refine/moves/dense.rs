@@ -3,7 +3,8 @@
 //! costs the node's whole list.
 
 use super::acceptance::{Acceptance, Offer};
-use super::choice::{LANES, with_vectors};
+use super::choice::with_vectors;
+use super::query::LANES;
 use crate::graph::{Buffer, Graph, Lists, Node};
 use crate::refine::Label;
 use crate::refine::communities::{ALONE, Communities};

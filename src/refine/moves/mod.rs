@@ -4,9 +4,9 @@
 //!
 //! | step | file |
 //! |---|---|
-//! | a sweep over the nodes, in batches | `pass` |
+//! | a sweep over the nodes, in batches | `pass`, `batches` |
 //! | weighing the moves of many nodes at once | `proposals` |
-//! | one node's best community | `choice`, with its kernels in `avx2` and `avx512` |
+//! | one node's best community | `query` and `choice`, with its kernels in `avx2` and `avx512` |
 //! | which nodes are visited, and which moves made | `acceptance` |
 //! | sweeps of a small dense graph, from a table of links | `dense` |
 //! | keeping moves within the communities of another partition | `enclosure` |
@@ -16,11 +16,13 @@ mod acceptance;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod batches;
 mod choice;
 pub mod dense;
 mod enclosure;
 mod pass;
 mod proposals;
+mod query;
 
 pub use acceptance::{Acceptance, Rests, Rule, drift_code};
 pub use enclosure::Enclosure;

@@ -1,14 +1,12 @@
 //! Offers each node its best move, with the same outcome on any number of threads.
 //!
-//! A window is swept in batches of about every ninth node, which are seldom neighbours. On a
-//! large level, threads propose a batch's moves against the unchanged partition, and then the moves
+//! A window is swept in batches. On a large level, threads propose a batch's moves against the unchanged partition, and then the moves
 //! are made in node order. On a small one, each move is made at once.
 
-use std::ops::Range;
-
 use super::acceptance::Acceptance;
+use super::batches::Batch;
 use super::choice::with_vectors;
-use super::proposals::{Move, Strided, View};
+use super::proposals::{Move, View};
 use crate::context::for_each_item;
 use crate::error::Result;
 use crate::graph::{Lists, Node};
@@ -17,14 +15,10 @@ use crate::refine::communities::{ALONE, Communities};
 use crate::refine::level::Level;
 use crate::refine::workspace::{Scan, Worker, part_of};
 
-/// Drawn anew for each window, with the step from batch to batch. No step shares a factor with a
-/// stride, so every batch is visited.
-const STRIDES: [u32; 4] = [7, 8, 9, 11];
-const STEPS: [u32; 4] = [1, 5, 13, 17];
 /// Enough to even out the threads' shares. No result depends on it.
 const TASKS_A_WORKER: usize = 12;
 /// So few that what is known of them stays in the cache.
-const TASK_NODES: u32 = 1024;
+const TASK_NODES: usize = 1024;
 /// In moves.
 const PREFETCH_AHEAD: usize = 16;
 
@@ -43,18 +37,14 @@ pub fn move_window(
     let (level, lists, workers) = (scan.level, &*scan.lists, &mut *scan.workers);
     workers.iter_mut().for_each(|worker| worker.proposer.begin(level));
     let draw = acceptance.draw.at(u64::MAX - u64::from(first));
-    let stride = STRIDES[draw.at(0u32).below(STRIDES.len() as u32) as usize];
-    let (offset, step) = (draw.at(1u32).below(stride), STEPS[draw.at(2u32).below(4) as usize]);
-    let batches = (0..stride).map(|at| first + (offset + at * step) % stride);
-    let batches = batches.filter(|&first| first < window.end).map(|first| first..window.end);
+    let batches = Batch::all_of(window.clone(), lists, &mut workers[0].buffer, draw);
     if !level.is_shared {
         let worker = &mut *workers[0];
         with_vectors(
             #[inline(always)]
             |vectors| {
-                for Range { start, end } in batches {
-                    for place in 0..(end - start).div_ceil(stride) {
-                        let node = start + place * stride;
+                for batch in batches {
+                    for node in batch.nodes() {
                         if acceptance.is_due(node) {
                             let view = View { level, lists, communities, acceptance, vectors };
                             let chosen = worker.proposer.propose(view, node, &mut worker.sums);
@@ -68,12 +58,12 @@ pub fn move_window(
         );
         return Ok(window.end);
     }
-    let tasks = (TASKS_A_WORKER * workers.len()).max(window.len() / (stride * TASK_NODES) as usize);
+    let tasks = (TASKS_A_WORKER * workers.len()).max(batches[0].places.len() / TASK_NODES);
     let mut proposals = vec![Vec::new(); tasks];
-    for Range { start, end } in batches {
-        let (unchanged, places) = (&*communities, 0..(end - start).div_ceil(stride));
+    for batch in batches {
+        let unchanged = &*communities;
         for_each_item(workers, proposals.iter_mut().enumerate(), |worker, (task, slot)| {
-            let nodes = Strided { first: start, stride, places: part_of(&places, task, tasks) };
+            let nodes = Batch { places: part_of(&batch.places, task, tasks), ..batch };
             // Working in place would share a cache line with other tasks.
             let (mut moves, Worker { proposer, sums, .. }) = (std::mem::take(slot), &mut **worker);
             with_vectors(

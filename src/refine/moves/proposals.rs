@@ -5,10 +5,11 @@
 //! from memory, and the labels and lists of ones later still.
 
 use std::hint::select_unpredictable;
-use std::ops::Range;
 
 use super::acceptance::{Acceptance, Offer};
-use super::choice::{Candidate, LANES, Query, Vectors, select_float};
+use super::batches::Batch;
+use super::choice::{Candidate, Vectors, select_float};
+use super::query::{LANES, Query};
 use crate::graph::{Buffer, Lists, Node, Spare};
 use crate::memory;
 use crate::refine::Label;
@@ -46,13 +47,6 @@ pub struct View<'a> {
     pub communities: &'a Communities,
     pub acceptance: &'a Acceptance<'a>,
     pub vectors: Vectors,
-}
-
-/// Some of every `stride`th node from `first` on.
-pub struct Strided {
-    pub first: Node,
-    pub stride: u32,
-    pub places: Range<u32>,
 }
 
 /// A node that is due.
@@ -126,7 +120,7 @@ impl Proposer {
     pub fn propose_all(
         &mut self,
         view: View,
-        nodes: Strided,
+        nodes: Batch,
         sums: &mut LinkSums,
         moves: &mut Vec<Move>,
     ) {
@@ -220,11 +214,10 @@ impl Proposer {
 
     /// Orders the nodes that are due by class, and returns how many have short lists.
     #[inline(always)]
-    fn select(&mut self, view: View, nodes: Strided) -> usize {
+    fn select(&mut self, view: View, nodes: Batch) -> usize {
         let mut count = 0;
         self.due.resize(nodes.places.len(), 0);
-        for place in nodes.places {
-            let node = nodes.first + place * nodes.stride;
+        for node in nodes.nodes() {
             let is_due = view.acceptance.is_due(node);
             // A node that is not due fetches what is in the cache already.
             view.level.graph.prefetch(select_unpredictable(is_due, node, nodes.first));

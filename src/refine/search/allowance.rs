@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use super::plan::needs_levels;
 use crate::context::Context;
 use crate::refine::Params;
 use crate::refine::workspace::Problem;
@@ -32,7 +31,7 @@ impl Allowance {
             return Self::Time { limit, began: (problem.context.elapsed(), done) };
         }
         let (graph, nodes) = (&*problem.input.graph, f64::from(problem.input.nodes()));
-        let (least_work, fewest) = if needs_levels(problem) {
+        let (least_work, fewest) = if problem.needs_levels() {
             (LEAST_WORK_WITH_LEVELS, SWEEPS_WITH_LEVELS)
         } else {
             // Denser graphs take more sweeps to settle.

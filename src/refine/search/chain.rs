@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::allowance::Pace;
 use super::cycle::Cycle;
-use super::plan::{Kind, Plan, needs_levels};
+use super::plan::{Kind, Plan};
 use super::yields::Yields;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
@@ -122,7 +122,7 @@ impl Chain {
             yields.note(kind, gain, *work - before);
         }
         let (draw, is_fresh) = (draw.at(*cycles + 1), self.best.saving == 0.0);
-        let favourite = if needs_levels(problem) { Kind::Regroup } else { Kind::Dissolve };
+        let favourite = if problem.needs_levels() { Kind::Regroup } else { Kind::Dissolve };
         let is_opening = favourite == Kind::Regroup && *cycles < OPENING_CYCLES;
         let plan = match cycles {
             0 => Plan::first(problem, draw, allowance, is_fresh),

@@ -14,8 +14,7 @@ use super::sweeps::Sweeps;
 use crate::disk::{Reader, Writer};
 use crate::error::Result;
 use crate::graph::Node;
-use crate::memory;
-use crate::partition::Members;
+use crate::partition::overlay;
 use crate::refine::Label;
 use crate::refine::communities::{ALONE, Communities, copy_of, singletons};
 use crate::refine::moves::Enclosure;
@@ -247,19 +246,4 @@ impl Cycle {
         };
         Ok(Self { plan, hierarchy, phase })
     }
-}
-
-/// Relabels `other`, so that two nodes share a label just if they do in both partitions.
-fn overlay(best: &[Label], mut other: Vec<Label>) -> Vec<Label> {
-    let order = Members::of(best).nodes;
-    // By label of `other`, the first node of the latest cell that had it.
-    let mut firsts = memory::filled(other.len(), ALONE);
-    for node in order {
-        let first = &mut firsts[other[node as usize] as usize];
-        if best.get(*first as usize) != Some(&best[node as usize]) {
-            *first = node;
-        }
-        other[node as usize] = *first;
-    }
-    other
 }

@@ -9,8 +9,6 @@ use crate::refine::level::{Level, Sizes};
 use crate::refine::random::Draw;
 use crate::refine::workspace::Problem;
 
-/// From this share of the [unit resolution](unit_resolution) on, communities are small or dense.
-const SMALL_COMMUNITIES: f32 = 0.3;
 /// Of the input and of the levels above it, where a cycle does not draw its own.
 const TEMPERATURE: f32 = 0.2;
 const COARSE_TEMPERATURE: f32 = 0.2;
@@ -51,22 +49,8 @@ impl Raising {
     }
 }
 
-/// Whether groups must move together from the start, as single moves would take too long.
-pub fn needs_levels(problem: &Problem) -> bool {
-    !matches!(problem.input.sizes, Sizes::Unit)
-        || (problem.objective.resolution as f32) < SMALL_COMMUNITIES * unit_resolution(problem)
-}
-
-/// The resolution at which a pair of nodes of mean size costs what an edge of mean weight earns.
-fn unit_resolution(problem: &Problem) -> f32 {
-    let (graph, total_size) = (&*problem.input.graph, problem.input.total_size.max(1) as f64);
-    let weight = graph.weights().map_or(1.0, |all| all.magnitude as f64 / graph.edges() as f64);
-    let size = total_size / f64::from(graph.nodes());
-    (weight / (size * size)) as f32
-}
-
 fn first_raised(problem: &Problem) -> f32 {
-    Raising::of(problem).first * unit_resolution(problem)
+    Raising::of(problem).first * problem.unit_resolution()
 }
 
 /// Without weights, an edge inside a community earns 1 − R, so near 1 all would melt at the usual heat.
@@ -138,9 +122,9 @@ impl Plan {
 
     /// The first cycle of a search that can afford so many sweeps.
     pub fn first(problem: &Problem, draw: Draw, allowance: f64, is_fresh: bool) -> Self {
-        if needs_levels(problem) {
+        if problem.needs_levels() {
             // Regrouping a start that was made for another objective keeps many of its faults.
-            let restarts = is_fresh || allowance >= LEAST_FOR_RESTART;
+            let restarts = is_fresh || !problem.keeps_start && allowance >= LEAST_FOR_RESTART;
             let kind = if restarts { Kind::Restart } else { Kind::Regroup };
             return Self { is_first: true, ..Self::usual(problem, kind, draw) };
         }

@@ -16,7 +16,8 @@ use plain::Case;
 const AS_IF_BIG: Batching = Batching { least_shared_work: 0, window_work: 2000, most_labels: 12 };
 const SMALL: Batching =
     Batching { least_shared_work: 1 << 20, window_work: 1 << 21, most_labels: 1 << 15 };
-const DEFAULT: Params = Params { effort: 1.0, time_limit: None, seed: 0, objective: Objective::FP };
+const DEFAULT: Params =
+    Params { effort: 1.0, time_limit: None, seed: 0, objective: Objective::FP, keeps_start: false };
 
 impl Case {
     fn in_memory(&self) -> Graph {
