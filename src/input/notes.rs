@@ -38,6 +38,7 @@ pub(super) enum Oddity {
     NodeWithoutId,
     ThousandsComma,
     CutWeight,
+    SurplusVertex,
 }
 
 impl Oddity {
@@ -93,6 +94,11 @@ impl Oddity {
                 true,
                 "a weight with a further column after it",
                 "if that is its decimals, they are lost; quote such a weight, or write it with a point",
+            ),
+            Self::SurplusVertex => (
+                true,
+                "a vertex more than *Vertices declares",
+                "it is read as a node and its label; if it is an edge, put *Edges above the edges",
             ),
             Self::MarkedId => (
                 false,

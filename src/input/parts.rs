@@ -23,13 +23,16 @@ const EDGE_WORDS: &str = "edge edges edgelist link links arcs cites relationship
 const OTHER_WORDS: &str = "node nodes nodelist nodename vertex vertices label labels attribute \
     attributes attr attrs feat feats feature features featnames egofeat content circles cmty \
     community communities indicator coord gprops metadata notes about info description citation \
-    changelog copying bib png jpg jpeg svg py sh ipynb";
+    truth groundtruth membership properties clu vec changelog copying bib png jpg jpeg svg py sh ipynb";
 
 /// Whether the name says that a file has edges, or something else. Its last telling word decides.
 pub fn name_says_edges(name: &str) -> Option<bool> {
     let file = name.rsplit('/').next().unwrap_or_default();
-    // KONECT keeps its edges in `out.NAME`, and SuiteSparse a right-hand side in `NAME_b.mtx`.
-    if file.starts_with("ent.") || file.starts_with("rel.") || file.ends_with("_b.mtx") {
+    // KONECT keeps its edges in `out.NAME`, OGB a count in `num-edge-list.csv`, and SuiteSparse a
+    // right-hand side in `NAME_b.mtx`.
+    if ["ent.", "rel.", "num-"].iter().any(|start| file.starts_with(start))
+        || file.ends_with("_b.mtx")
+    {
         return Some(false);
     }
     let telling = |text: &str| {
@@ -81,9 +84,12 @@ impl Family {
         match self.glance.as_ref()? {
             Ok(glance) if glance.standing == Standing::Prose => Some(("prose".to_owned(), false)),
             Ok(glance) if glance.kind == model.kind && glance.has_numbers == model.has_numbers => {
-                None
+                let is_partition =
+                    glance.standing == Standing::Labelled && model.standing >= Standing::Table;
+                is_partition
+                    .then(|| ("a few labels for its ids, as in a partition".to_owned(), true))
             }
-            Ok(glance) if glance.standing == Standing::Keyed => {
+            Ok(glance) if glance.standing <= Standing::Keyed => {
                 Some(("one row for each id, as in a table of nodes".to_owned(), false))
             }
             Ok(_) if best.standing() < Some(Standing::Graph) => None,
@@ -195,10 +201,13 @@ fn glance_at(parts: &[Part], family_of: &[usize], request: &Request) -> Result<V
             standing: opened.standing,
             kind: opened.kind.clone(),
             has_numbers: opened.ids.is_empty() || rows.is_none_or(|rows| rows.ids != Ids::Any),
-            is_table: !opened.findings.format.starts_with("Matrix Market"),
+            is_table: !opened.findings.format.starts_with("Matrix Market")
+                && ![".clu", ".vec"].iter().any(|end| part.inner_name.ends_with(end)),
         };
         if opened.standing == Standing::Graph {
             earlier = rows.cloned();
+        } else if rows.is_some_and(|rows| !rows.names.is_empty()) {
+            earlier = None;
         }
         families[at].glance = Some(Ok(glance));
     }

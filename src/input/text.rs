@@ -11,7 +11,7 @@ use super::bytes::buffered::Buffered;
 use super::bytes::compression::decompress;
 use super::bytes::encoding::{LineEnds, decode, from_utf16};
 use super::bytes::part::Part;
-use super::fields::{Delimiter, Dialect, Fields, line_len};
+use super::fields::{Delimiter, Dialect, Fields, is_decoration, line_len};
 use super::table::sample::Sample;
 use crate::error::{Error, Result};
 
@@ -112,7 +112,7 @@ impl Text {
             wanted = wanted.max(self.bytes.buffered().len());
             let text = self.peek(wanted)?;
             let (ended, mut fields) = (text.len() < wanted, Fields::new(text, dialect.delimiter));
-            let (filled, len) = if dialect.is_comment(text) {
+            let (filled, len) = if dialect.is_comment(text) || is_decoration(text) {
                 (false, line_len(text))
             } else {
                 (fields.by_ref().filter(|field| !field.bytes.is_empty()).count() > 0, fields.len)

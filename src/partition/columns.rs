@@ -58,14 +58,33 @@ impl Sample<'_> {
         let find = |wanted: &[&str]| {
             wanted.iter().find_map(|name| names.iter().position(|own| own == name))
         };
-        let community = find(&COMMUNITY_COLUMNS)?;
+        let is_strange = !header.iter().any(|cell| (self.knows)(cell));
+        let by_stem = || {
+            let has_stem = |name: &String| name.contains("cluster") || name.contains("communit");
+            let mut columns = (0..names.len()).filter(|&column| has_stem(&names[column]));
+            columns.next().filter(|_| is_strange && columns.next().is_none())
+        };
+        // Beside row names, and perhaps the nodes, a lone column needs no name.
+        let beside_index = || {
+            let has_index = names.first()?.is_empty() && (shift == 0 || is_strange);
+            let fewest = (1..names.len()).min_by_key(|&column| self.nodes_in(column));
+            fewest.filter(|_| has_index && names.len() <= 3)
+        };
+        let community = find(&COMMUNITY_COLUMNS).or_else(by_stem).or_else(beside_index)?;
         let others = || (0..names.len()).filter(|&column| column != community);
         let most = others().map(|column| self.nodes_in(column)).max()?;
         // Row numbers may be ids by chance, so a column with a name goes before them.
         let is_index =
             |column: usize| names[column].is_empty() || names[column].starts_with("unnamed");
         let holds_nodes = |&column: &usize| 2 * self.nodes_in(column) >= most;
-        let node = find(&NODE_COLUMNS).filter(holds_nodes).or_else(|| {
+        // So may a record's `id`, where another column of ids has more of them.
+        let is_outdone = |column: usize| {
+            let has_more = |other: usize| self.nodes_in(other) > self.nodes_in(column);
+            names[column] == "id" && others().any(|at| names[at].ends_with("id") && has_more(at))
+        };
+        let named =
+            find(&NODE_COLUMNS).filter(|column| holds_nodes(column) && !is_outdone(*column));
+        let node = named.or_else(|| {
             let fitting = others().filter(holds_nodes).rev();
             fitting.max_by_key(|&column| {
                 let count = self.nodes_in(column);

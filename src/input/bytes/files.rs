@@ -45,7 +45,12 @@ pub fn expand(path: &Path, files: &mut Vec<PathBuf>, passed_over: &mut Vec<PathB
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
     let mut entries = entries.collect::<io::Result<Vec<_>>>()?;
-    entries.sort();
+    // Neo4j's `roles_header.csv` goes before `roles.csv` and `roles-part1.csv`.
+    entries.sort_by_cached_key(|entry| {
+        let name = entry.file_name().unwrap_or_default().to_string_lossy();
+        let stem = name.split_once("header.").map(|(stem, _)| stem.trim_end_matches(['_', '-']));
+        (stem.map_or_else(|| entry.clone(), |stem| folder.join(stem)), entry.clone())
+    });
     Ok(entries)
 }
 
@@ -90,6 +95,7 @@ pub fn is_companion(name: &str) -> bool {
     let name = name.to_lowercase();
     ["_", ".", "readme", "license", "licence", "meta."].iter().any(|start| name.starts_with(start))
         || [".crc", ".md", ".html", ".pdf"].iter().any(|end| name.ends_with(end))
+        || ["thumbs.db", "desktop.ini"].contains(&&*name)
 }
 
 /// The keys and values of the `key=value` folders in a relative path.

@@ -235,7 +235,13 @@ impl<'a> Iterator for Fields<'a> {
             return Some(field);
         }
         let is_networkx_data = self.count == 3 && matches!(rest, [b'{', b'\'' | b'"', ..]);
-        let end = if is_networkx_data {
+        let is_printed_list = || {
+            let rest = self.text[start..line_end()].trim_ascii_end();
+            memchr(b']', rest) == Some(rest.len() - 1)
+        };
+        let end = if is_networkx_data
+            || spaces && self.count == 2 && rest.starts_with(b"[") && is_printed_list()
+        {
             line_end()
         } else if spaces && let Some(len) = tuple_len(rest) {
             start + len

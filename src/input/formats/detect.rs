@@ -141,6 +141,7 @@ fn other_text(head: &[u8], first: &[u8], name: &str) -> Option<&'static str> {
         (&["leda.graph"], "LEDA"),
         (&["(tlp "], "Tulip"),
         (&["*node data"], "VNA"),
+        (&["*nodes"], "Network Workbench"),
         (&[">>graph6<<", ">>sparse6<<"], "graph6"),
         (&["@prefix ", "@base "], "Turtle"),
     ];

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::declared::{check_node_count, two_sides_warning};
 use super::edge_list;
-use super::head::words;
+use super::head::{lines, words};
 use super::opened::{Body, Opened, Request, Standing};
 use crate::error::Result;
 use crate::input::Options;
@@ -27,6 +27,11 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     const BIPARTITE: &str = "it is marked bipartite (`bip`), with each column numbered on its own";
     let (head, _) = text.peek_lines()?;
     let bipartite = matches!(comment(head, 0)[..], [b"bip", ..]);
+    if request.options.weights_column.is_some()
+        && lines(head).next().is_some_and(|row| words(row).count() == 2)
+    {
+        return Err(text.error(1, "this KONECT file has no weights; leave --weights out"));
+    }
     let counts: Option<Vec<_>> = comment(head, 1).into_iter().map(plain_number).collect();
     let (edges, sizes) = match counts.as_deref() {
         Some(&[edges, left, right]) => (Some(edges), Some([left, right])),

@@ -7,7 +7,7 @@ use crate::input::fields::{Comments, Delimiter, Dialect};
 use crate::input::id::is_number;
 use crate::input::table::names::{is_index, simplified, title};
 use crate::input::table::sample::{Row, Sample, mostly, usual_width};
-use crate::input::table::values::Values;
+use crate::input::table::values::{Kind, Values};
 use crate::input::table::{header, nodes};
 use crate::input::text::Text;
 use crate::input::{Id, Options, Sink};
@@ -30,6 +30,9 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     Ok(Opened::batches(&format, NodeList { text, dialect, id, label }))
 }
 
+/// Lines above a header.
+const MOST_TITLES: usize = 3;
+
 struct Reading {
     dialect: Dialect,
     names: Vec<String>,
@@ -43,6 +46,14 @@ impl Reading {
     /// A line is one id, spaces and all, unless there is reason to split it. Tabs stand for that too.
     fn of(sample: &Sample, known: &Values, request: &Request) -> Option<Self> {
         let (dialect, rows) = (sample.dialect, &sample.rows[..]);
+        let titles = rows.iter().take_while(|row| row.filled() < 2).count();
+        let is_titled = titles <= MOST_TITLES
+            && rows[..titles].iter().all(|row| row.cell(0).len() > 1)
+            && rows[titles..].split_first().is_some_and(|(first, body)| {
+                first.cells.iter().any(|cell| nodes::is_id_name(cell))
+                    && is_header(first, body, known, request)
+            });
+        let rows = if is_titled { &rows[titles..] } else { rows };
         let as_in_edges =
             request.earlier_rows.is_some_and(|edges| edges.dialect.delimiter == dialect.delimiter);
         let splits = mostly(rows, |row| row.cells.len() > 1);
@@ -82,7 +93,14 @@ fn is_header(first: &Row, body: &[Row], known: &Values, request: &Request) -> bo
     let name = first.cell(0);
     let is_edge_column = |other: &String| simplified(other) == simplified(name);
     let is_id_name = |cell: &str| nodes::is_id_name(cell) && !cell.contains(char::is_numeric);
-    first.cells.len() > 1 && is_index(name)
+    // R and pandas give these names to a lone column.
+    let is_default = first.cells.len() == 1
+        && ["x", "V1", "0"].contains(&name)
+        && !known.distinct.contains(name)
+        && known.kind == Kind::Text
+        && body.iter().all(|row| row.cell(0).len() > 1 && !row.cell(0).starts_with("V2"));
+    is_default
+        || first.cells.len() > 1 && is_index(name)
         || !is_number(name)
             && !first.cells.iter().any(|cell| known.distinct.contains(&**cell))
             && (first.cells.iter().any(|cell| is_id_name(cell))

@@ -79,6 +79,8 @@ pub struct Opened {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standing {
     Prose,
+    /// As `Keyed`, with few values in the second column, as a partition has.
+    Labelled,
     /// A table with one row for each value of its first column, as a table of nodes has.
     Keyed,
     Table,
@@ -122,6 +124,9 @@ impl Opened {
             |pair: &NamedPair| pair.points > 1.0 && pair.ends.iter().all(|end| ends.contains(end));
         self.standing = match names::pairs(&columns.names).iter().any(is_ends) {
             true => Standing::Graph,
+            false if is_keyed && to.cells.len() >= (2 * to.distinct.len()).max(5) => {
+                Standing::Labelled
+            }
             false if is_keyed => Standing::Keyed,
             false => Standing::Table,
         };

@@ -7,7 +7,7 @@ use super::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::input::batch::{Batch, Batches};
 use crate::input::id::plain_number;
-use crate::input::notes::quote;
+use crate::input::notes::{Oddity, quote};
 use crate::input::rows::declared_node;
 use crate::input::text::Text;
 use crate::input::{Id, MOST_NODES, Sink};
@@ -17,7 +17,15 @@ pub fn open(mut text: Text, request: &Request) -> Result<Opened> {
     let first_node = u64::from(!counts_from_zero(text.peek_lines()?.0));
     let tokens = Tokenizer::new(text);
     let section = Section::Top;
-    let pajek = Pajek { tokens, weighted, section, nodes: None, first: first_node, first_mode: 0 };
+    let pajek = Pajek {
+        tokens,
+        weighted,
+        section,
+        nodes: None,
+        first: first_node,
+        first_mode: 0,
+        vertex_lines: 0,
+    };
     Ok(Opened::batches("Pajek", pajek))
 }
 
@@ -31,7 +39,8 @@ pub fn is_pajek(head: &[u8]) -> bool {
 }
 
 fn starts_with(line: &[u8], section: &str) -> bool {
-    words(line).next().is_some_and(|first| first.eq_ignore_ascii_case(section.as_bytes()))
+    let name = words(line).next().map(|first| first.strip_suffix(b":").unwrap_or(first));
+    name.is_some_and(|name| name.eq_ignore_ascii_case(section.as_bytes()))
 }
 
 /// Whether the first lines name a node 0, as those of programs that count from there do.
@@ -73,6 +82,7 @@ struct Pajek {
     first: u64,
     /// In a two-mode network, the number of nodes that are rows of its matrix. Else 0.
     first_mode: u64,
+    vertex_lines: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -164,7 +174,7 @@ impl Pajek {
                     .tokens
                     .error("a second network starts here; give each a file of its own"));
             }
-            ("*edges" | "*arcs" | "*links", Some(_)) => Section::Pairs,
+            ("*edges" | "*arcs" | "*links" | "*bipartite", Some(_)) => Section::Pairs,
             ("*edgeslist" | "*arcslist", Some(_)) => Section::Lists(None),
             ("*matrix", Some(MOST_NODES)) => {
                 return Err(self
@@ -172,6 +182,7 @@ impl Pajek {
                     .error("a matrix needs the number of nodes after *Vertices"));
             }
             ("*matrix", Some(_)) => Section::Matrix(0),
+            ("*end", Some(_)) => Section::Skipped,
             ("*partition" | "*vector" | "*permutation" | "*cluster" | "*hierarchy", Some(_)) => {
                 Section::Skipped
             }
@@ -208,8 +219,13 @@ impl Pajek {
         }
         self.tokens.take_word()?;
         match self.section {
+            _ if self.tokens.word.starts_with(b"/*") => {}
             Section::Top | Section::Skipped => {}
             Section::Vertices => {
+                self.vertex_lines += 1;
+                if Some(self.vertex_lines) > self.nodes {
+                    batch.counts.note(Oddity::SurplusVertex, self.tokens.line);
+                }
                 let node = self.node()?;
                 self.take_label()?;
                 let label = self.tokens.word_as_name(&mut batch.counts);

@@ -10,7 +10,7 @@ use crate::input::table::names::{self, title};
 use crate::input::table::readings::{self, Reading, Setting, Shape};
 use crate::input::table::sample::{Row, Sample};
 use crate::input::table::values::Kind;
-use crate::input::table::{doubts, lists, weights};
+use crate::input::table::{doubts, header, lists, weights};
 use crate::input::{Options, weight};
 
 /// A reading, with the sample that it was chosen on.
@@ -77,6 +77,13 @@ impl Plan<'_> {
         let format = &mut opened.findings.format;
         *format =
             format!("adjacency lists {format}, a node in column 1 and its neighbours {place}");
+        if let Some(id) = lists::missplit_id(self.data(), lists) {
+            opened.findings.warnings.push(format!(
+                "it is read as adjacency lists, but nodes such as {} seem to hold a further \
+                 separator; write one edge a row",
+                quote(id)
+            ));
+        }
         opened.note_ids(lists::edges(self.data(), lists).flatten());
         opened.standing = Standing::Table;
         Ok(bare)
@@ -173,6 +180,19 @@ impl Plan<'_> {
                 quote(&rows[0].cells.join(" ")),
             ));
         }
+        if let [first, body @ ..] = self.data()
+            && (top.has_header && body.len() >= 3 && columns.values[ends[0]].kind == Kind::Text)
+            && (first.cell(ends[0]) == first.cell(ends[1])
+                && body.iter().all(|row| row.cell(ends[0]) != row.cell(ends[1]))
+                || header::evidence(first, body) >= header::CERTAIN)
+            && !body.iter().any(|row| row.cells.iter().any(|cell| cell == first.cell(ends[0])))
+        {
+            findings.warnings.push(format!(
+                "line {} ({}) is read as an edge; remove it if it gives the columns' units or types",
+                line(first),
+                quote(&first.cells.join(" ")),
+            ));
+        }
         let is_like_edge = |comment: &&Row| {
             comment.cells.len() == columns.own
                 && columns.values[0].kind == Kind::Text
@@ -213,6 +233,7 @@ fn choose_weights(
             Some(wanted) if !in_braces => weights::named(names, width.max(widest), ends, wanted)?,
             _ => auto?,
         };
+        findings.format += &format!(", weights in column {}", title(names, column));
         findings.notices.extend(weights::ignored(names, width, &[ends[0], ends[1], column], None));
         let key = options.named_weights().filter(|key| !is_number(key)).unwrap_or("weight");
         return Ok((Weights::Wanted(column), in_braces.then(|| key.to_owned())));

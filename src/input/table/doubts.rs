@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::ends::Columns;
-use super::names::title;
+use super::names::{is_attribute, title};
 use super::sample::{Row, mostly};
-use super::values::{Kind, Values};
+use super::values::{Kind, Values, ends_in_number, is_list};
 use crate::input::fields::Delimiter;
 
 /// Fewer rows say nothing about how often values repeat.
@@ -57,6 +57,26 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
     if [from, to].iter().any(|end| end.share(|cell| Kind::of(cell) == Kind::Attributes) > 0.2) {
         return Err("NetworkX's {...} stands where an id should; pass --columns to name the ends"
             .to_owned());
+    }
+    let only_one = |test: fn(&str) -> bool| (from.share(test) - to.share(test)).abs() > 0.9;
+    if only_one(is_list) {
+        return warn("one holds lists");
+    }
+    if only_one(|cell| Delimiter::Arrows.occurs_in(cell.as_bytes()))
+        || only_one(|cell| ends_in_number(cell, &[','])) && to.kind == Kind::Text
+    {
+        return warn("one holds a further separator");
+    }
+    if only_one(|cell| cell.starts_with(['(', '['])) && from.kind == Kind::Missplit {
+        return warn("each holds half a bracket");
+    }
+    let may_be_end = |folder: usize| {
+        !ends.contains(&folder)
+            && !columns.name(folder).is_some_and(is_attribute)
+            && [from.kind, to.kind].contains(&columns.values[folder].kind)
+    };
+    if from.shared_with(to) == 0 && (columns.own..columns.values.len()).any(may_be_end) {
+        return warn("they share no value, and the key of a folder may be one of the ends");
     }
     if from.kind == to.kind || from.shared_with(to) > 0 {
         return Ok(None);

@@ -35,6 +35,7 @@ impl Columns<'_> {
         self.values[column].kind.is_number()
             && column < self.own
             && !self.name(column).is_some_and(names::is_index)
+            && !self.name(column).is_some_and(names::is_id_or_time)
     }
 
     /// The pair that `--columns` asks for, if any.
@@ -51,6 +52,9 @@ impl Columns<'_> {
     pub fn pairs(&self, options: &Options, also: Option<[usize; 2]>) -> Vec<([usize; 2], f32)> {
         let width = self.values.len();
         let mut named = names::pairs(&self.names);
+        if names::are_serial(&self.names) {
+            named.clear();
+        }
         // From and to may be a span of time.
         named.retain(|pair| {
             pair.ends.iter().all(|&end| end < width && self.values[end].kind != Kind::Time)
@@ -75,8 +79,10 @@ impl Columns<'_> {
         let mut seen = FxHashSet::default();
         pairs.extend(also);
         pairs.retain(|&ends| seen.insert(unordered(ends)));
-        let is_weak: Vec<_> =
-            (0..width).map(|at| against[at] > 0.0 || is_weak(&self.values[at])).collect();
+        let is_weak = |at: usize| {
+            against[at] > 0.0 || is_weak(&self.values[at]) || at == 0 && self.leads_with_no_id()
+        };
+        let is_weak: Vec<_> = (0..width).map(is_weak).collect();
         let points = |ends: [usize; 2]| {
             let by_name = named.iter().filter(|pair| unordered(pair.ends) == unordered(ends));
             let by_name = by_name.map(|pair| pair.points).fold(0.0, f32::max)
@@ -115,6 +121,15 @@ impl Columns<'_> {
             (ends, if is_capped { points(ends).min(most) } else { points(ends) })
         };
         pairs.into_iter().map(capped).collect()
+    }
+
+    /// Whether the first column is a record's key in no order, or a count as `uniq -c` writes it.
+    fn leads_with_no_id(&self) -> bool {
+        let [first, second, ..] = &self.values[..] else { return false };
+        let is_key = first.is_unique()
+            && 4 * second.distinct.len() <= 3 * second.cells.len()
+            && 2 * first.shared_with(second) < second.distinct.len();
+        is_key || first.is_count() && second.is_grouped
     }
 
     /// The two levels of a pandas index of pairs. An index that was written twice is not one.

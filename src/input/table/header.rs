@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::names::{self, NamedPair, simplified};
 use super::sample::{Row, Sample, mostly, usual_width};
-use super::values::{Kind, Values, traits};
+use super::values::{Kind, Values, is_list, traits};
 use crate::input::Options;
 use crate::input::fields::Delimiter;
 use crate::input::id::is_number;
@@ -13,7 +13,7 @@ use crate::input::id::is_number;
 const MOST_TITLES: usize = 20;
 /// With fewer points for or against, a first row may as well be a header as an edge.
 const CLEAR: f32 = 2.0;
-const CERTAIN: f32 = 8.0;
+pub const CERTAIN: f32 = 8.0;
 
 /// What stands above a table's data: titles, then perhaps a header.
 #[derive(Clone, Default)]
@@ -42,12 +42,7 @@ pub fn find(
     if options.header == Some(false) || rows.is_empty() {
         return Ok(Top::default());
     }
-    let headed = |titles: usize| Top {
-        titles,
-        has_header: true,
-        names: rows[titles].cells.iter().map(|name| name.to_string()).collect(),
-        doubtful: false,
-    };
+    let headed = |titles: usize| headed(rows, titles);
     let width = usual_width(rows);
     let wordy = rows.iter().take(MOST_TITLES).take_while(|row| !row.starts_with_numbers()).count();
     let numbers_follow = mostly(&rows[wordy..], |row| row.starts_with_numbers());
@@ -88,7 +83,7 @@ pub fn find(
         return Ok(headed(at.min(rows.len() - 1)));
     }
     let Some(points) = points else { return Ok(Top { names, ..Top::default() }) };
-    if numbers_follow && wordy > titles + 1 && rows.len() >= wordy + 10 {
+    if numbers_follow && wordy > headed(titles).rows() && rows.len() >= wordy + 10 {
         return Err("rows of text stand above rows of numbers; pass --header if they are titles \
              and a header, or --no-header if they are edges"
             .to_owned());
@@ -119,6 +114,30 @@ pub fn find(
     })
 }
 
+/// With the header in row `titles`. pandas may go on below it, with further levels of the columns'
+/// names and then the names of its index.
+fn headed(rows: &[Row], mut titles: usize) -> Top {
+    let mut names: Vec<_> = rows[titles].cells.iter().map(|name| name.to_string()).collect();
+    while let [row, below, ..] = &rows[titles + 1..]
+        && titles < MOST_TITLES
+        && row.cells.len() == names.len()
+    {
+        let cells = || row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+        let is_level = row.cell(0).is_empty()
+            && cells().all(|(at, cell)| !is_number(cell) && is_number(below.cell(at)));
+        let names_index = row.filled() >= 2
+            && names.iter().zip(&row.cells).all(|(name, cell)| name.is_empty() != cell.is_empty())
+            && cells().all(|(_, cell)| !is_number(cell))
+            && below.filled() == names.len();
+        if !is_level && !names_index {
+            break;
+        }
+        cells().for_each(|(at, cell)| names[at] = cell.to_string());
+        titles += 1;
+    }
+    Top { titles, has_header: true, names, doubtful: false }
+}
+
 fn has_wanted_names(names: &[impl AsRef<str>], options: &Options) -> bool {
     let chosen =
         options.columns.iter().flatten().map(String::as_str).chain(options.named_weights());
@@ -138,7 +157,15 @@ pub fn commented(sample: &Sample, width: usize, options: &Options) -> Vec<String
         let is_structured = sample.dialect.delimiter != Delimiter::Spaces
             && names.iter().all(|name| Kind::of(name) == Kind::Text && name.len() <= 40)
             && names.iter().any(|name| names::is_node(name) || names::is_attribute(name));
-        let is_of_use = has_wanted_names(names, options) || !names::pairs(names).is_empty();
+        // Nor is "converted from csv to text" a header.
+        let is_close = |pair: &NamedPair| {
+            let [from, to] = pair.ends;
+            sample.dialect.delimiter != Delimiter::Spaces
+                || from.abs_diff(to) == 1
+                || !names[from].eq_ignore_ascii_case("from")
+        };
+        let is_of_use =
+            has_wanted_names(names, options) || names::pairs(names).iter().any(is_close);
         let are_ids = sample.rows.iter().any(|row| row.cell(1) == comment.cell(1));
         (names.len() == width && (is_structured || is_of_use) && !are_ids).then_some(names)
     });
@@ -161,7 +188,8 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
         && names::is_index(first.cell(0))
         && !first.cell(2).is_empty()
         && columns[0].kind != Kind::Missing;
-    if first.above_rule || has_index {
+    let is_neo4j_id = |cell: &Cow<str>| cell.ends_with(":ID") || cell.contains(":ID(");
+    if first.above_rule || has_index || body.is_empty() && first.cells.iter().any(is_neo4j_id) {
         return CERTAIN;
     }
     let recurs = |cell: &str| columns.iter().any(|values| values.distinct.contains(cell));
@@ -175,13 +203,27 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
         return -CERTAIN;
     }
     let is_typed = |values: &Values| !matches!(values.kind, Kind::Text | Kind::Missing);
-    if heads().any(|(head, values)| is_typed(values) && is_word(head)) {
+    let holds_lists = |values: &Values| !body.is_empty() && values.share(is_list) == 1.0;
+    let is_above_data = |(head, values): (&str, &Values)| {
+        is_word(head) && (is_typed(values) || holds_lists(values) && !is_list(head))
+    };
+    if heads().any(is_above_data) {
         return CERTAIN;
     }
     if shift == 1 && columns[0].is_unique() && columns[0].kind == Kind::Whole && body.len() >= 2 {
         return CERTAIN;
     }
-    if columns.iter().any(is_typed) || first.cells.iter().any(|cell| is_number(cell)) {
+    // pandas calls the values of a series 0.
+    let is_series = first.cells.len() == 3
+        && heads().nth(2).is_some_and(|(head, values)| {
+            head == "0" && !values.distinct.contains("0") && !values.counts_rows()
+        });
+    if is_series && first.cells.iter().any(|cell| names::is_index(cell)) {
+        return CERTAIN;
+    }
+    if !is_series
+        && (columns.iter().any(is_typed) || first.cells.iter().any(|cell| is_number(cell)))
+    {
         return -4.0;
     }
     // All is text. Ids are made alike, and a name is made otherwise.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::ends::{Evidence, POSITION};
 use super::sample::{Row, mostly};
-use super::values::{Kind, Values, ratio};
+use super::values::{Kind, Values, ends_in_number, ratio};
 use crate::input::Format;
 use crate::input::fields::{Delimiter, Lists};
 
@@ -44,10 +44,13 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
         if delimiter == Spaces && !are_nodes && hint.is_none() { 10.0 } else { 0.0 }
     };
 
+    let missplit = if have_missplit_nodes(rows) { 6.0 } else { 0.0 };
     let mut readings = Vec::new();
     let mut add = |first, inner, points: f32| {
         let lists = Lists { first, inner };
-        readings.extend(evidence(rows, lists).map(|found| (lists, POSITION + points + found)));
+        readings.extend(
+            evidence(rows, lists).map(|found| (lists, POSITION + points + found - missplit)),
+        );
     };
     if (once_each && may_be_lists || hint == Some(Format::Adjlist))
         && delimiter != Delimiter::Arrows
@@ -83,6 +86,27 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
         }
     }
     readings
+}
+
+/// Whether most rows start with a node and more, so that their separator is another.
+fn have_missplit_nodes(rows: &[Row]) -> bool {
+    let is_missplit = |node: &str| {
+        Kind::of(node) == Kind::Missplit
+            || node.ends_with(':')
+            || ["\t", ": ", "->"].iter().any(|mark| node.contains(mark))
+    };
+    2 * rows.iter().filter(|row| is_missplit(row.cell(0))).count() > rows.len()
+}
+
+/// An id that seems to be cut wrongly, if most are: a node, or a neighbour with its weight.
+pub fn missplit_id<'a>(rows: &'a [Row], lists: Lists) -> Option<&'a str> {
+    if have_missplit_nodes(rows) {
+        return Some(rows[0].cell(0));
+    }
+    let has_weight = |id: &str| ends_in_number(id, &[',', ':']);
+    let is_weighted = |[node, neighbour]: [&str; 2]| has_weight(neighbour) && !has_weight(node);
+    let [_, first] = edges(rows, lists).next()?;
+    edges(rows, lists).all(is_weighted).then_some(first)
 }
 
 /// The first few edges that the rows hold as lists.

@@ -157,7 +157,9 @@ pub fn pairs(names: &[impl AsRef<str>]) -> Vec<NamedPair> {
         }
     }
     let rank = |from: &Side, to: &Side| {
-        from.rank().map(|rank| (from.stem.concat() != to.stem.concat(), rank))
+        // What follows a leading `node1` and `node2` describes them.
+        let leads = from.roles >= SURE_ROLES.len() && from.column + to.column == 1;
+        from.rank().map(|rank| (!leads, from.stem.concat() != to.stem.concat(), rank))
     };
     let scored = found.iter().map(|&(from, to)| {
         let is_sure = from.roles < SURE_ROLES.len();
@@ -184,6 +186,13 @@ pub fn pairs(names: &[impl AsRef<str>]) -> Vec<NamedPair> {
     scored.collect()
 }
 
+/// Whether the names only number three or more columns, as `V1`, `V2` and `V3` do.
+pub fn are_serial(names: &[String]) -> bool {
+    let stem = |name: &String| name.trim_end_matches(char::is_numeric).to_owned();
+    let names: Vec<_> = names.iter().filter(|name| !is_index(name)).collect();
+    names.len() >= 3 && names.iter().all(|name| stem(name) == stem(names[0]))
+}
+
 /// Whether pandas, R or Spark gives this name to a column of row names.
 pub fn is_index(name: &str) -> bool {
     ["", "...1", "index"].contains(&name)
@@ -193,6 +202,11 @@ pub fn is_index(name: &str) -> bool {
 /// Whether the name is that of a record's number, should the values bear that out.
 pub fn is_record(name: &str) -> bool {
     is_among("id x row rowid rownum edge edgeid eid no nr idx", &simplified(name))
+}
+
+/// Whether the column's numbers are no amounts.
+pub fn is_id_or_time(name: &str) -> bool {
+    words(name).last().is_some_and(|word| is_among("id timestamp ts date datetime year", word))
 }
 
 pub fn is_weight(name: &str) -> bool {

@@ -40,7 +40,7 @@ impl Kind {
                     Self::Fraction
                 }
             }
-            _ if is_time(cell) => Self::Time,
+            _ if is_time(cell) || is_spelled_date(cell) => Self::Time,
             _ if count(['(', '[', '{']) != count([')', ']', '}']) => Self::Missplit,
             _ if !cell.contains(char::is_alphanumeric) => Self::Symbols,
             [b'0'..=b'9', ..]
@@ -58,7 +58,32 @@ impl Kind {
     }
 }
 
-/// As in `2026-01-31`, `31.01.2026`, `1/31/26` or `23:59:30`, perhaps before more.
+/// As in `Ann,5`, where the number may be a weight.
+pub fn ends_in_number(cell: &str, marks: &[char]) -> bool {
+    cell.rsplit_once(marks).is_some_and(|(_, last)| last.parse::<f64>().is_ok())
+}
+
+/// As Python and JSON print one.
+pub fn is_list(cell: &str) -> bool {
+    cell.starts_with('[') && cell.ends_with(']')
+}
+
+/// As in `31-Jan-26` or `Sat, January 31 2026`, perhaps before more.
+fn is_spelled_date(cell: &str) -> bool {
+    const MONTHS: &str = "january february march april may june july august september october \
+        november december";
+    let is_month = |word: &str| {
+        word.len() >= 3
+            && MONTHS.split(' ').any(|month| {
+                month.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+            })
+    };
+    let words = || cell.split([' ', '-', '/', ',', ':']).filter(|word| !word.is_empty()).take(4);
+    words().filter(|word| word.len() <= 4 && word.parse::<u16>().is_ok()).count() >= 2
+        && words().any(is_month)
+}
+
+/// As in `2026-01-31`, `2026-01`, `31.01.2026`, `1/31/26` or `23:59:30`, perhaps before more.
 fn is_time(cell: &str) -> bool {
     let start = cell.split([' ', 'T']).next().unwrap_or_default();
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len());
@@ -66,12 +91,16 @@ fn is_time(cell: &str) -> bool {
     let is_date = |mark| match parts(start, mark).as_deref() {
         Some([4, 1..=2, 1..=2] | [1..=2, 1..=2, 4]) => true,
         Some([1..=2, 1..=2, 2]) => mark == '/',
+        Some([4, 2]) => mark == '-' && ("1900".."2100").contains(&start) && start[5..] <= *"12",
         _ => false,
     };
     let clock = start.split(['.', '+', 'Z']).next().unwrap_or_default();
     cell.starts_with(|first: char| first.is_ascii_digit())
         && (['-', '/', '.'].into_iter().any(is_date)
-            || matches!(parts(clock, ':').as_deref(), Some([1..=2, 2, 2])))
+            || match parts(clock, ':').as_deref() {
+                Some([2, 2]) => clock < "24" && clock[3..] < *"60",
+                lengths => matches!(lengths, Some([1..=2, 2, 2])),
+            })
 }
 
 /// The kinds of letter that text may hold. Ids of one sort have the same ones.

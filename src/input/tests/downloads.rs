@@ -36,7 +36,10 @@ fn in_each_container(files: Files, options: &Options) -> [Result<Collected>; 4] 
 #[test]
 fn notes_and_tables_of_nodes_are_passed_over_and_named() {
     let notes = "These are the friends of a small club.\nPlease cite us if you use them.\n";
-    let downloads: [Files; 8] = [
+    let downloads: [Files; 11] = [
+        &[("ground_truth.txt", "1 7\n2 7\n"), ("toy.txt", CLEAN_FILE)],
+        &[("num-edge-list.csv", "4\n"), ("edge.csv", CLEAN_FILE)],
+        &[("t.clu", "*Vertices 1\n7\n"), ("t.net", "*Vertices 4\n*Edges\n1 2\n1 3\n2 3\n3 4\n")],
         &[("toy/ent.toy.name", "Ash\nOak\n"), ("toy/out.toy", CLEAN_FILE)],
         &[("about.txt", notes), ("toy.txt", CLEAN_FILE)],
         &[("club.txt", notes), ("toy.txt", CLEAN_FILE)],
@@ -52,6 +55,30 @@ fn notes_and_tables_of_nodes_are_passed_over_and_named() {
             read.notices(&format!("passed over {}", files[0].0));
         }
     }
+}
+
+#[test]
+fn a_partition_beside_the_edges_and_an_end_in_a_folder_are_warned_of() {
+    let files = [("teams.txt", "1 7\n2 7\n3 8\n4 8\n5 8\n"), ("toy.txt", CLEAN_FILE)];
+    for read in in_each_container(&files, &Options::default()).map(Result::unwrap) {
+        assert_eq!(read.pairs(), CLEAN);
+        read.warns("teams.txt (a few labels");
+    }
+    for read in in_each_container(&[("a=1/p.csv", "b,n\n2,70\n3,90\n")], &Options::default()) {
+        read.unwrap().warns("the key of a folder");
+    }
+}
+
+#[test]
+fn a_header_in_a_file_of_its_own_goes_before_its_rows() {
+    let files = [
+        ("roles.csv", "1,7,2\n1,8,3\n2,7,3\n3,9,4\n"),
+        ("roles_header.csv", ":START_ID,rank,:END_ID\n"),
+        ("users.csv", "1,30,5\n2,41,6\n"),
+        ("users_header.csv", "id:ID,age,rank\n"),
+    ];
+    let [folder, ..] = in_each_container(&files, &Options::default());
+    assert_eq!(folder.unwrap().pairs(), CLEAN);
 }
 
 #[test]

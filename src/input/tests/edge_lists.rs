@@ -194,6 +194,12 @@ fn a_list_of_nodes() {
     };
     assert_eq!(nodes(CLEAN_FILE, "# all\n1\r\n\r\n9"), "1= 9=");
     assert_eq!(nodes("", "7\n"), "7=");
+    for top in ["x\n", "0\n", " name \n------\n"] {
+        assert_eq!(nodes("ann,bo\n", &format!("{top}ann\ncy\n(2 rows)\n")), "ann= cy=");
+    }
+    for top in ["Our people\n\n", "sep=;\n"] {
+        assert_eq!(nodes(CLEAN_FILE, &format!("{top}id;name\n1;Ash\n9;Oak\n")), "1=Ash 9=Oak");
+    }
     assert_eq!(nodes(CLEAN_FILE, "person\n8\n9\n"), "8= 9=");
     assert_eq!(nodes(CLEAN_FILE, "8 red\n9 blue\n"), "8= 9=");
     assert_eq!(nodes(CLEAN_FILE, "Label,Id\n\"Lee, Ann\",8\n,9\n"), "8=Lee, Ann 9=");

@@ -87,6 +87,17 @@ fn the_ends_are_found_among_other_columns() {
         ("0,1,2\n", "g{U},g{V},0.{I}5", "", "g{}"),
         ("who,whom,from,to\n", "{U},{V},2020-01-1{I},2021-01-1{I}", "", "{}"),
         ("a b\n", "1{I} g{U} g{V}", "", "g{}"),
+        ("", "1{I}-Feb-2021,{U},{V}", "", "{}"),
+        ("", "Jan 1{I} 2021\t{U}\t{V}", "", "{}"),
+        ("", "202{I}-03,{U},{V}", "", "{}"),
+        ("", "1{I}:30,{U},{V}", "", "{}"),
+        ("", "c{V}f{U}e,{U},{V}", "", "{}"),
+        ("V1,V2,V3\n", "g{U},binds,g{V}", "", "g{}"),
+        ("node1,node2,node1_string_id,node2_string_id\n", "g{U},g{V},E{U},E{V}", "", "g{}"),
+        ("# converted from csv to txt\n", "{U} {V} 0.{I}1 0.{I}2 0.{I}3", "", "{}"),
+        ("gene,level_1,0\n", "g{U},g{V},0.{I}5", "", "g{}"),
+        (",,w,w\n,,sum,count\np,q,,\n", "g{U},g{V},0.{I}5,1", "", "g{}"),
+        ("from,to,w,w\n,,sum,count\n", "{U},{V},0.{I}5,1", "", "{}"),
         ("# t i j\n", "{I}0 {U} {V}", "", "{}"),
         ("# made today\n# columns: time src dst\n# ---\n", "{I} {U} {V}", "", "{}"),
         ("#fields\tts\tsrc\tdst\n", "{I}\t{U}\t{V}", "", "{}"),
@@ -214,6 +225,7 @@ fn adjacency_lists() {
         format!("#prog.py\n# GMT Mon Jan  5 10:00:00 2026\n# \n{lists}"),
         "1: 2 3\n2: 3\n3: 4\n4: 5 6\n5: 6\n6:\n".to_owned(),
         "1 -> 2, 3\n2 -> 3\n3 -> 4\n4 -> 5, 6\n5 -> 6\n".to_owned(),
+        "1 [2, 3]\n2 [3]\n3 [4]\n4 [5, 6]\n5 [6]\n".to_owned(),
         "1 2,3\n2 3\n3 4\n4 5,6\n5 6\n".to_owned(),
         "1\t[2, 3]\n2\t[3]\n3\t[4]\n4\t[5, 6]\n5\t[6]\n6\t[]\n".to_owned(),
         "source,targets\n1,2;3\n2,3\n3,4\n4,5;6\n5,6\n".to_owned(),
@@ -253,6 +265,21 @@ fn what_is_not_one_edge_a_row_is_refused_by_name() {
     read("drug,effect,protein\nA,up,P2\nA,up,P3\nB,up,P3\nC,up,P4\n").warns("--columns 1,3");
     read("ann 0.5\nbo 0.7\n").warns("one holds fractions");
     reads_as("# 1\n1 2\n1 3\n# 2\n2 3\n3 4\n", CLEAN);
+}
+
+#[test]
+fn ids_that_are_cut_wrongly_and_rows_that_are_no_edges_are_warned_of() {
+    read("(a,b)\n(a,c)\n(b,c)\n").warns("half a bracket");
+    read(table("", "{U}->{V},{I}", "")).warns("a further separator");
+    read(table(",p,q\n", "{I},g{U},['g{V}']", "")).warns("holds lists");
+    read("0\t1,57\t2,13\t3,42\n1\t0,57\t2,9\n2\t0,13\t1,9\n3\t0,42\n").warns("separator");
+    read(table("from,to,dist\nid,id,km\n", "g{U},g{V},1{I}", "")).warns("units or types");
+    read(table("src,dst\nString,String\n", "g{U},g{V}", "")).warns("units or types");
+    read("p,q,0\nann,bo,2\nann,cy,1\nbo,cy,4\n").warns("--header");
+    reads_as("p,q\na,\"['b', 'c']\"\nb,['c']\nc,['a']\n", "a-b a-c b-c c-a");
+    read("*Vertices 2\n1 a\n2 b\n1 2\n").warns("line 4 has a vertex more");
+    reads_as("*Vertices: 3\n/* ties */\n*Bipartite 3\n1 3\n2 3\n*End\n", "1-3 2-3");
+    refused("*Nodes 2\nid*int label*string\n1 a\n2 b\n", &["Network Workbench"]);
 }
 
 #[test]

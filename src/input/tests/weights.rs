@@ -46,6 +46,15 @@ fn each_format_gives_a_pair_the_weight_that_it_writes() {
 }
 
 #[test]
+fn auto_takes_no_id_or_time_and_names_its_column() {
+    let auto = |file| try_read(file, &wanting("auto"));
+    fails(auto("id,from,to\n0,1,2\n1,2,3\n"), &["finds no columns", "\"id\""]);
+    fails(auto("% sym unweighted\n1 2\n"), &["no weights"]);
+    let read = auto("from,to,timestamp,x\n1,2,1600000000,3\n").unwrap();
+    assert!(read.notes.understood.contains("weights in column \"x\""), "{:?}", read.notes);
+}
+
+#[test]
 fn weights_go_with_any_reading() {
     for file in [
         "2.5 a b\n-1 b c\n",

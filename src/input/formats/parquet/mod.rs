@@ -135,6 +135,9 @@ fn edge_columns(columns: &Columns, request: &Request, opened: &mut Opened) -> Ch
             (Meaning::Edges, auto.clone().ok().filter(is_checked), auto.ok())
         }
     };
+    if let Some(column) = weights.filter(|_| meaning == Meaning::WeightedEdges) {
+        opened.findings.format += &format!(", weights in column {}", title(names, column));
+    }
     let used: Vec<_> = ends.into_iter().chain(weights).collect();
     let delivered = if meaning == Meaning::Edges { &used[..2] } else { &used };
     opened.findings.notices.extend(weights::ignored(names, names.len(), delivered, likely));
