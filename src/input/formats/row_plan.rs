@@ -79,7 +79,7 @@ impl Plan<'_> {
             format!("adjacency lists {format}, a node in column 1 and its neighbours {place}");
         if let Some(id) = lists::missplit_id(self.data(), lists) {
             opened.findings.warnings.push(format!(
-                "it is read as adjacency lists, but nodes such as {} seem to hold a further \
+                "it is read as adjacency lists, but ids such as {} seem to hold a further \
                  separator; write one edge a row",
                 quote(id)
             ));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::ends::Columns;
-use super::names::{is_attribute, title};
+use super::names::{is_attribute, is_index, is_record, title};
 use super::sample::{Row, mostly};
 use super::values::{Kind, Values, ends_in_number, is_list};
 use crate::input::fields::Delimiter;
@@ -75,7 +75,25 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
             && !columns.name(folder).is_some_and(is_attribute)
             && [from.kind, to.kind].contains(&columns.values[folder].kind)
     };
-    if from.shared_with(to) == 0 && (columns.own..columns.values.len()).any(may_be_end) {
+    let are_unlike = from.likeness(to) < 0.5;
+    let first = &columns.values[0];
+    let may_lead = first.kind == Kind::Whole
+        && !first.is_clock()
+        && !columns
+            .name(0)
+            .is_some_and(|name| is_index(name) || is_record(name) || is_attribute(name));
+    if are_unlike
+        && may_lead
+        && !ends.contains(&0)
+        && from.kind == Kind::Whole
+        && to.kind == Kind::Whole
+    {
+        return warn("they are unlike, and the numbers in column 1 may be ids");
+    }
+    if are_unlike
+        && from.shared_with(to) == 0
+        && (columns.own..columns.values.len()).any(may_be_end)
+    {
         return warn("they share no value, and the key of a folder may be one of the ends");
     }
     if from.kind == to.kind || from.shared_with(to) > 0 {

@@ -118,7 +118,18 @@ impl Columns<'_> {
             let is_named = named.iter().any(|pair| pair.ends == ends) || levels == Some(ends);
             let is_capped =
                 !is_named && sound != Some(ends) && self.values[ends[0]].kind == Kind::Whole;
-            (ends, if is_capped { points(ends).min(most) } else { points(ends) })
+            // Nor does a later column that counts the rows, though the first may rise as it does.
+            let counts_late = !is_named
+                && ends[1] >= 2
+                && self.values[1].kind == Kind::Whole
+                && self.values[1].distinct.len() > 2
+                && self.values[ends[1]].counts_rows();
+            let most = match first_fit {
+                Some([0, 1]) if counts_late && ends[0] == 0 => points([0, 1]) - POSITION / 2.0,
+                _ if is_capped => most,
+                _ => f32::INFINITY,
+            };
+            (ends, points(ends).min(most))
         };
         pairs.into_iter().map(capped).collect()
     }

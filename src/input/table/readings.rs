@@ -267,6 +267,7 @@ fn stray_separators(columns: &[Values], [from, to]: [usize; 2], delimiter: Delim
             6.0
         }
         Delimiter::Spaces => 0.0,
+        Delimiter::Comma if columns[from.min(to)].share(|cell| cell.ends_with(',')) > 0.9 => 6.0,
         _ if holds(from, other) != holds(to, other) => 3.5,
         _ => 0.0,
     };

@@ -130,6 +130,15 @@ fn bipartite_lists_keep_their_first_columns() {
 }
 
 #[test]
+fn a_forest_is_not_silently_read_by_other_columns() {
+    let numbered = read(lines(300, |row| format!("{}\t{}\t{row}", 100 + row, row * row % 71)));
+    assert_eq!(numbered.edges[2], ["102", "4"]);
+    reads_as("0 pp 1\n0 pp 2\n1 pp 3\n1 pp 4\n2 pp 5\n", "0-1 0-2 1-3 1-4 2-5");
+    read(lines(300, |row| format!("{},{},{}", 2 + row, row / 3, 5000 + row * row % 97)))
+        .warns("--columns");
+}
+
+#[test]
 fn counts_do_not_displace_the_items_of_a_bipartite_list() {
     let plays = |row: u64| 1 + 2000 / (1 + row * 613 % 2000);
     let read =
@@ -199,6 +208,7 @@ fn the_separator_is_the_one_that_makes_ids_alike() {
         ("", "sp|P{U}|X_HUMAN sp|P{V}|X_HUMAN 1e-5", "", "sp|P{}|X_HUMAN"),
         ("", "gi|{U}|ref,gi|{V}|ref", "", "gi|{}|ref"),
         ("", "a;{U} a;{V}", "", "a;{}"),
+        ("Source, Target, Type, Label, Weight\n", "g{U}, g{V}, Undirected, , 1", "", "g{}"),
         ("", "GO:{U} GO:{V}", "", "GO:{}"),
         ("", "10.0.0.{U}:80 10.0.0.{V}:80", "", "10.0.0.{}:80"),
         ("", "Ann L{U}|Ann L{V}", "", "Ann L{}"),
