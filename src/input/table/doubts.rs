@@ -75,7 +75,7 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
             && !columns.name(folder).is_some_and(is_attribute)
             && [from.kind, to.kind].contains(&columns.values[folder].kind)
     };
-    let are_unlike = from.likeness(to) < 0.5;
+    let are_unlike = from.likeness(to) < 0.5 && !(from.leads(to) && from.shared_with(to) > 0);
     let first = &columns.values[0];
     let may_lead = first.kind == Kind::Whole
         && !first.is_clock()
