@@ -35,6 +35,7 @@ impl Columns<'_> {
         self.values[column].kind.is_number()
             && column < self.own
             && !self.name(column).is_some_and(names::is_index)
+            && !self.name(column).is_some_and(names::is_id_or_time)
     }
 
     /// The pair that `--columns` asks for, if any.
@@ -51,6 +52,9 @@ impl Columns<'_> {
     pub fn pairs(&self, options: &Options, also: Option<[usize; 2]>) -> Vec<([usize; 2], f32)> {
         let width = self.values.len();
         let mut named = names::pairs(&self.names);
+        if names::are_serial(&self.names) {
+            named.clear();
+        }
         // From and to may be a span of time.
         named.retain(|pair| {
             pair.ends.iter().all(|&end| end < width && self.values[end].kind != Kind::Time)
@@ -75,8 +79,10 @@ impl Columns<'_> {
         let mut seen = FxHashSet::default();
         pairs.extend(also);
         pairs.retain(|&ends| seen.insert(unordered(ends)));
-        let is_weak: Vec<_> =
-            (0..width).map(|at| against[at] > 0.0 || is_weak(&self.values[at])).collect();
+        let is_weak = |at: usize| {
+            against[at] > 0.0 || is_weak(&self.values[at]) || at == 0 && self.leads_with_no_id()
+        };
+        let is_weak: Vec<_> = (0..width).map(is_weak).collect();
         let points = |ends: [usize; 2]| {
             let by_name = named.iter().filter(|pair| unordered(pair.ends) == unordered(ends));
             let by_name = by_name.map(|pair| pair.points).fold(0.0, f32::max)
@@ -112,9 +118,29 @@ impl Columns<'_> {
             let is_named = named.iter().any(|pair| pair.ends == ends) || levels == Some(ends);
             let is_capped =
                 !is_named && sound != Some(ends) && self.values[ends[0]].kind == Kind::Whole;
-            (ends, if is_capped { points(ends).min(most) } else { points(ends) })
+            // Nor does a later column that counts the rows, though the first may rise as it does.
+            let counts_late = !is_named
+                && ends[1] >= 2
+                && self.values[1].kind == Kind::Whole
+                && self.values[1].distinct.len() > 2
+                && self.values[ends[1]].counts_rows();
+            let most = match first_fit {
+                Some([0, 1]) if counts_late && ends[0] == 0 => points([0, 1]) - POSITION / 2.0,
+                _ if is_capped => most,
+                _ => f32::INFINITY,
+            };
+            (ends, points(ends).min(most))
         };
         pairs.into_iter().map(capped).collect()
+    }
+
+    /// Whether the first column is a record's key in no order, or a count as `uniq -c` writes it.
+    fn leads_with_no_id(&self) -> bool {
+        let [first, second, ..] = &self.values[..] else { return false };
+        let is_key = first.is_unique()
+            && 4 * second.distinct.len() <= 3 * second.cells.len()
+            && 2 * first.shared_with(second) < second.distinct.len();
+        is_key || first.is_count() && second.is_grouped
     }
 
     /// The two levels of a pandas index of pairs. An index that was written twice is not one.
