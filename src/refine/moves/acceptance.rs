@@ -12,7 +12,7 @@ use crate::refine::random::Draw;
 
 /// About the odds of declining a move that loses nothing. Without it, neighbours can dodge each
 /// other's gains for ever.
-const RELUCTANCE: f32 = 0.1;
+const RELUCTANCE: f32 = 0.03;
 /// A node rests one sweep for so many arcs, up to [`HUB_REST`].
 const ARCS_A_REST: u32 = 64;
 const HUB_REST: u32 = 3;
@@ -144,8 +144,8 @@ impl Acceptance<'_> {
         let Offer { node, degree, gain, mean_weight, .. } = offer;
         match self.rule {
             Rule::Anneal { temperature, rests_a_loss, longest_rest, .. } => {
-                // A lone leaf can only gain by pairing up, which its neighbour sees as well.
-                let idle = (degree <= 1) & offer.is_alone & (gain <= 0.0);
+                // A lone node with so few links mostly gains by pairing up, which its neighbour sees too.
+                let idle = (degree <= 2) & offer.is_alone & (gain <= 0.0);
                 let tolerated = temperature * mean_weight * (draw.exponential() - RELUCTANCE);
                 let accepted = !idle & ((gain > 0.0) | (gain + tolerated > 0.0));
                 let for_distance = (-gain * (rests_a_loss / mean_weight) - 1.0) as u8;

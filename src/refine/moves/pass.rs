@@ -37,7 +37,7 @@ pub fn move_window(
     let (level, lists, workers) = (scan.level, &*scan.lists, &mut *scan.workers);
     workers.iter_mut().for_each(|worker| worker.proposer.begin(level));
     let draw = acceptance.draw.at(u64::MAX - u64::from(first));
-    let batches = Batch::all_of(window.clone(), lists, &mut workers[0].buffer, draw);
+    let batches = Batch::all_of(window.clone(), draw);
     if !level.is_shared {
         let worker = &mut *workers[0];
         with_vectors(

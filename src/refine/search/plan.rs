@@ -10,7 +10,7 @@ use crate::refine::random::Draw;
 use crate::refine::workspace::Problem;
 
 /// Of the input and of the levels above it, where a cycle does not draw its own.
-const TEMPERATURE: f32 = 0.2;
+const TEMPERATURE: f32 = 0.22;
 const COARSE_TEMPERATURE: f32 = 0.2;
 /// A node's links to a community vary with the root of its degree. This times that root melts all.
 const MELTING: f32 = 0.45;

@@ -14,7 +14,7 @@ use crate::refine::moves::{Acceptance, Enclosure, Rests, Rule, commit_unless_spo
 use crate::refine::random::Draw;
 use crate::refine::workspace::Scan;
 
-const LAST_TEMPERATURE: f32 = 0.005;
+const LAST_TEMPERATURE: f32 = 0.001;
 /// A table of links is made anew after so many, so that no result depends on where a pause falls.
 const SWEEPS_A_TABLE: u32 = 32;
 /// A node rests a sweep for each such loss beyond the first, or for each multiple of the first
