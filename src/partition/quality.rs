@@ -84,8 +84,9 @@ pub fn evaluate(
     let sums = sum_weights(graph, range, labels, objective.resolution, context)?;
     let unweighted = measure_beside(graph, labels, || Ok(sums.inner_edges))?;
     let measures = Measures { weights: Some(sums.weights), ..unweighted };
-    let disagreement = (objective.model == Model::Potts)
-        .then(|| sums.disagreement_of_edges + objective.resolution * measures.missing_edges as f64);
+    let disagreement = (objective.model == Model::Potts).then_some(
+        sums.disagreement_of_edges + objective.resolution * measures.missing_edges as f64,
+    );
     Ok((measures, Quality { disagreement, ..Quality::of(&measures, objective) }))
 }
 

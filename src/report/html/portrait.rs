@@ -124,7 +124,8 @@ impl Picture<'_> {
         let mut pairs: Vec<_> =
             all_pairs(self.names.len()).filter_map(|pair| Some((kind(pair)?, pair))).collect();
         pairs.sort_unstable();
-        let path = |same: &[((&str, usize), (usize, usize))]| {
+        type Kind = (&'static str, usize);
+        let path = |same: &[(Kind, (usize, usize))]| {
             let (class, shade) = same[0].0;
             html!(
                 "<path class=\"{} {}\" opacity=\"{:.2}\" d=\"{}\"/>\n",
