@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::Sink;
 use super::batch::Batch;
-use super::notes::Findings;
+use super::notes::{Findings, Oddity};
 use super::rows::RowFormat;
 use super::text::{CHUNK_BYTES, error_at};
 use crate::error::{Error, Result};
@@ -20,7 +20,13 @@ pub struct Chunk {
 }
 
 pub(super) enum Content {
-    Rows { row_format: Arc<RowFormat>, buffer: Vec<u8>, rows: Range<usize>, line: u64 },
+    Rows {
+        row_format: Arc<RowFormat>,
+        buffer: Vec<u8>,
+        rows: Range<usize>,
+        line: u64,
+        is_last: bool,
+    },
     Batch(Batch),
     Nothing,
 }
@@ -42,8 +48,14 @@ impl Chunk {
                 findings.counts.add(&batch.counts);
                 findings.warnings.extend(batch.warnings);
             }
-            Content::Rows { row_format, buffer, rows, line } => {
-                let outcome = row_format.parse(&buffer[rows], line, sink);
+            Content::Rows { row_format, buffer, rows, line, is_last } => {
+                let mut outcome = row_format.parse(&buffer[rows.clone()], line, sink);
+                if is_last
+                    && let Ok(counts) = &mut outcome
+                    && let Some(at) = row_format.footer(&buffer[rows])
+                {
+                    counts.note(Oddity::Footer, line + at);
+                }
                 let mut state = self.shared.lock();
                 if buffer.len() <= CHUNK_BYTES {
                     state.spare_buffers.push(buffer);

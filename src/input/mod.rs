@@ -40,7 +40,6 @@ mod tests;
 use std::ops::RangeInclusive;
 
 pub use bytes::compression::memory_for_parsing;
-pub use bytes::files::list_files;
 pub use chunk::Chunk;
 pub use fields::{Comments, Delimiter, Dialect};
 pub use formats::silence_caught_panics;
@@ -48,6 +47,7 @@ pub use id::{Id, whole_number};
 pub use notes::Notes;
 pub use options::{Format, Options};
 pub use other_table::{OtherTable, ParquetRows, open_table};
+pub use parts::list_files;
 pub use preview::{Preview, preview};
 pub use reader::{Input, Position};
 pub use table::frame::{ChosenColumns, choose_columns};

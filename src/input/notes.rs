@@ -39,6 +39,7 @@ pub(super) enum Oddity {
     ThousandsComma,
     CutWeight,
     SurplusVertex,
+    Footer,
 }
 
 impl Oddity {
@@ -99,6 +100,11 @@ impl Oddity {
                 true,
                 "a vertex more than *Vertices declares",
                 "it is read as a node and its label; if it is an edge, put *Edges above the edges",
+            ),
+            Self::Footer => (
+                true,
+                "what may be a note below the table",
+                "it is read as an edge; if it is none, remove it or start it with \"# \"",
             ),
             Self::MarkedId => (
                 false,

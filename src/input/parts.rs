@@ -4,15 +4,17 @@
 //! together, so that a damaged part is never dropped. The top of each family's first file is read, and
 //! a family is passed over only if another is more surely a graph.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::Options;
+use super::bytes::files::expand;
 use super::bytes::part::{Listing, Part};
 use super::formats::{self, Body, Request, Standing};
 use super::notes::{Notes, list};
 use super::rows::{Ids, RowFormat};
-use super::table::names::words;
+use super::table::names::{is_among, words};
 use super::text::{CHUNK_BYTES, Text};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -24,6 +26,18 @@ const OTHER_WORDS: &str = "node nodes nodelist nodename vertex vertices label la
     attributes attr attrs feat feats feature features featnames egofeat content circles cmty \
     community communities indicator coord gprops metadata notes about info description citation \
     truth groundtruth membership properties clu vec changelog copying bib png jpg jpeg svg py sh ipynb";
+/// Words in the names of files whose edges tie nodes to their groups.
+const GROUP_WORDS: &str =
+    "group groups community communities cluster clusters label labels category membership";
+
+/// Every file that reading these inputs may open, in order. Standard input is listed as `-`.
+pub fn list_files(paths: &[PathBuf], options: &Options) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths.iter().chain(&options.nodes_file) {
+        expand(path, &mut files, &mut Vec::new())?;
+    }
+    Ok(files)
+}
 
 /// Whether the name says that a file has edges, or something else. Its last telling word decides.
 pub fn name_says_edges(name: &str) -> Option<bool> {
@@ -37,10 +51,9 @@ pub fn name_says_edges(name: &str) -> Option<bool> {
     }
     let telling = |text: &str| {
         words(text).iter().rev().find_map(|word| {
-            let is_among = |words: &str| words.split(' ').any(|other| other == word);
             [true, false]
                 .into_iter()
-                .find(|&edges| is_among(if edges { EDGE_WORDS } else { OTHER_WORDS }))
+                .find(|&edges| is_among(if edges { EDGE_WORDS } else { OTHER_WORDS }, word))
         })
     };
     if file.starts_with("out.") { Some(true) } else { telling(file) }
@@ -71,10 +84,21 @@ impl Family {
         }
     }
 
+    fn names_groups(&self) -> bool {
+        let file = self.name.rsplit('/').next().unwrap_or_default();
+        words(file).iter().any(|word| is_among(GROUP_WORDS, word))
+    }
+
     /// Why it is passed over beside the `best` family, if it is, and whether that is worth a warning.
     fn reason(&self, best: &Self) -> Option<(String, bool)> {
         let Some(Ok(model)) = &best.glance else { return None };
         let extension = |name: &str| Path::new(name).extension().map(ToOwned::to_owned);
+        if [self.says_edges, best.says_edges] == [Some(true); 2]
+            && self.names_groups()
+            && !best.names_groups()
+        {
+            return Some(("by its name, the groups of the nodes".to_owned(), true));
+        }
         if self.standing() >= best.standing() || self.says_edges == Some(true) {
             return None;
         }
@@ -121,8 +145,10 @@ pub fn select(
         .collect();
     if numbers.len() > 1 && !request.lists_nodes {
         let families = glance_at(&parts, &family_of, request)?;
-        let best =
-            families.iter().rev().max_by_key(|family| (family.standing(), family.says_edges));
+        let best = families
+            .iter()
+            .rev()
+            .max_by_key(|family| (family.standing(), family.says_edges, !family.names_groups()));
         let best = best.expect("there are several");
         let reasons: Vec<_> = families.iter().map(|family| family.reason(best)).collect();
         let mut family_of = family_of.into_iter();

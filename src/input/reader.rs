@@ -240,7 +240,7 @@ impl Input {
                 }
                 let mut buffer = self.shared.lock().spare_buffers.pop().unwrap_or_default();
                 let line = text.line();
-                let rows = text.take_rows(row_format.dialect, &mut buffer)?;
+                let (rows, is_last) = text.take_rows(row_format.dialect, &mut buffer)?;
                 (cursor.taken, cursor.line) = (text.offset(), text.line());
                 if !rows.is_empty() {
                     return Ok(Some(Content::Rows {
@@ -248,6 +248,7 @@ impl Input {
                         buffer,
                         rows,
                         line,
+                        is_last,
                     }));
                 }
                 self.end_part();

@@ -11,7 +11,7 @@ use super::bytes::buffered::Buffered;
 use super::bytes::compression::decompress;
 use super::bytes::encoding::{LineEnds, decode, from_utf16};
 use super::bytes::part::Part;
-use super::fields::{Delimiter, Dialect, Fields, is_decoration, line_len};
+use super::fields::{Delimiter, Dialect, Fields, UNCLOSED_QUOTE, is_decoration, line_len};
 use super::table::sample::Sample;
 use crate::error::{Error, Result};
 
@@ -19,8 +19,6 @@ use crate::error::{Error, Result};
 /// The fuzzer's inputs are small, and must still reach the edges of chunks.
 pub const CHUNK_BYTES: usize = if cfg!(fuzzing) { 1 << 10 } else { 256 << 10 };
 pub(super) const LONGEST_ROW: usize = 16 << 20;
-pub(super) const UNCLOSED_QUOTE: &str =
-    "a quote opens a field and does not close it; inside quotes, write a quote as \"\"";
 
 /// Opens one text file, in any compression and encoding. `memory` bounds the decompressor's window.
 pub fn open_text(path: &Path, memory: u64) -> Result<Text> {
@@ -170,15 +168,16 @@ impl Text {
         self.bytes.take_buffered(len)
     }
 
-    /// Trades `spare` for a buffer with about a chunk of whole rows, and says where they lie.
+    /// Trades `spare` for a buffer with about a chunk of whole rows, and says where they lie and
+    /// whether they are the last.
     pub(super) fn take_rows(
         &mut self,
         dialect: Dialect,
         spare: &mut Vec<u8>,
-    ) -> Result<Range<usize>> {
-        let (len, _) = self.measure_rows(dialect)?;
+    ) -> Result<(Range<usize>, bool)> {
+        let (len, ended) = self.measure_rows(dialect)?;
         self.advance(len);
-        Ok(self.bytes.trade(len, spare))
+        Ok((self.bytes.trade(len, spare), ended))
     }
 
     /// Moves toward a place that an earlier reading reached: at once in a plain file, else by a chunk.

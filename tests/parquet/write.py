@@ -63,6 +63,10 @@ def main() -> None:
     for bits, limit in [(32, 2**24), (64, 2**53)]:
         ids = pa.array([limit - 1.0, float(limit)], pa.type_for_alias(f"float{bits}"))
         write(f"other-float{bits}", pa.table({"source": [1, 2], "target": ids}))
+    write(
+        "other-lists",
+        pa.table({"who": [1, 2, 3], "whom": [[2, 3], [3], [4]], "n": [2, 1, 1]}),
+    )
     write("other-targets", pa.table({"year": [2020, 2021], "dst": [2, 3]}))
     names = pa.array(["Zoë", "a b", "Zoë"]).dictionary_encode()
     write("other-dictionary", pa.table({"from": names, "to": ["007", "Zoë", "x"]}))

@@ -4,18 +4,8 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::error::{Error, Result};
-use crate::input::options::Options;
 
 pub const STANDARD_INPUT: &str = "-";
-
-/// Every file that reading these inputs may open, in order. Standard input is listed as `-`.
-pub fn list_files(paths: &[PathBuf], options: &Options) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths.iter().chain(&options.nodes_file) {
-        expand(path, &mut files, &mut Vec::new())?;
-    }
-    Ok(files)
-}
 
 /// Adds the data files at `path` to `files`, and what else is there to `passed_over`.
 pub fn expand(path: &Path, files: &mut Vec<PathBuf>, passed_over: &mut Vec<PathBuf>) -> Result<()> {

@@ -4,4 +4,4 @@ mod dialect;
 mod split;
 
 pub use dialect::{Comments, Delimiter, Dialect, Lists};
-pub(super) use split::{Field, Fields, is_decoration, line_len};
+pub(super) use split::{Field, Fields, UNCLOSED_QUOTE, is_decoration, line_len};

@@ -7,6 +7,9 @@ use memchr::{memchr, memchr_iter, memchr2};
 use super::dialect::{Comments, Delimiter, Dialect};
 use crate::input::bytes::encoding::decode;
 
+pub const UNCLOSED_QUOTE: &str =
+    "a quote opens a field and does not close it; inside quotes, write a quote as \"\"";
+
 impl Dialect {
     /// Whether the line at the start of `text` is a comment.
     pub(in crate::input) fn is_comment(self, text: &[u8]) -> bool {

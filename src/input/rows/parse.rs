@@ -3,11 +3,12 @@
 use super::format::{Cells, Ids, RowFormat, Weights, declared_node};
 use super::{lists, numeric};
 use crate::input::bytes::encoding::decode;
-use crate::input::fields::{Delimiter, Dialect, Field, Fields, is_decoration, line_len};
+use crate::input::fields::{
+    Delimiter, Dialect, Field, Fields, UNCLOSED_QUOTE, is_decoration, line_len,
+};
 use crate::input::id::{is_missing, is_number, plain_number};
 use crate::input::notes::quote;
 use crate::input::notes::{Counts, Oddity};
-use crate::input::text::UNCLOSED_QUOTE;
 use crate::input::{Id, Sink, weight};
 
 impl RowFormat {

@@ -4,15 +4,17 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::ends::POSITION;
+use super::evidence::POSITION;
 use crate::input::notes::quote;
 
 /// With a smaller lead, neither of two readings is taken.
-const CLOSE: f32 = 1.0;
+pub const CLOSE: f32 = 1.0;
+/// A lead that is enough, but gets a warning.
+pub const NARROW: f32 = 1.5;
 /// With a smaller lead, the best is taken with a warning.
 const CLEAR: f32 = 2.0;
 /// From so many rows on, the values should bear a reading out, and position alone gets a warning.
-const TELLING_ROWS: usize = 10;
+pub const TELLING_ROWS: usize = 10;
 
 /// A reading, as it is compared and shown.
 pub struct Scored<T> {

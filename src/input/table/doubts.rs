@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::ends::Columns;
+use super::evidence::Evidence;
 use super::names::{is_attribute, is_index, is_record, title};
 use super::sample::{Row, mostly};
 use super::values::{Kind, Values, ends_in_number, is_list};
@@ -15,7 +16,9 @@ const ENOUGH_ROWS: usize = 40;
 pub fn check_shape(rows: &[Row], width: usize, is_named: bool) -> Result<(), &'static str> {
     let is_bit = |cell: &str| cell.parse().is_ok_and(|value: f64| value == 0.0 || value == 1.0);
     let is_square = width >= 4 && (width - 1..=width).contains(&rows.len());
-    let has_bits = mostly(rows, |row| is_bit(row.cell(1)) && is_bit(row.cell(2)));
+    let has_bits = mostly(rows, |row| {
+        is_bit(row.cell(1)) && is_bit(row.cell(2)) && Kind::of(row.cell(width - 1)) != Kind::Text
+    });
     let is_symmetric = |skipped: usize| {
         let cell = |row: usize, column: usize| rows[row].cell(column + skipped);
         (0..rows.len()).all(|row| (0..row).all(|column| cell(row, column) == cell(column, row)))
@@ -34,9 +37,12 @@ pub fn check_shape(rows: &[Row], width: usize, is_named: bool) -> Result<(), &'s
             .map(|row| Values::new(row.cells.iter().skip(labels).map(|cell| &**cell)));
         let is_uniform = |ids: &Values| ids.share(|id| Kind::of(id) == ids.kind) == 1.0;
         let is_shifted = from.cells.iter().zip(&to.cells).all(|(from, to)| from != to);
+        // Of three rows, two share a few values more easily.
+        let least_shared =
+            (2 - labels).max(if rows.len() == 3 { from.distinct.len().div_ceil(2) } else { 0 });
         from.cells.len() == to.cells.len()
             && (is_uniform(&from) && is_uniform(&to) && from.kind == to.kind)
-            && (width >= 12 || is_shifted && from.shared_with(&to) >= 2 - labels)
+            && (width >= 12 || is_shifted && from.shared_with(&to) >= least_shared)
     };
     if !is_named && width >= 4 && rows.len() <= 3 && rows.windows(2).any(is_across)
         || width >= 1000 && rows.len() == 1
@@ -66,6 +72,9 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
         || only_one(|cell| ends_in_number(cell, &[','])) && to.kind == Kind::Text
     {
         return warn("one holds a further separator");
+    }
+    if holds_edges(from) != holds_edges(to) {
+        return warn("one holds pairs of ids, and the other may be their weights");
     }
     if only_one(|cell| cell.starts_with(['(', '['])) && from.kind == Kind::Missplit {
         return warn("each holds half a bracket");
@@ -113,6 +122,28 @@ pub fn of_kinds(columns: &Columns, ends: [usize; 2]) -> Result<Option<String>, S
     } else {
         Ok(None)
     }
+}
+
+/// A warning if the table has one row for each node, so that its column of lists may be neighbours.
+pub fn of_list(columns: &Columns, ends: [usize; 2], list: usize) -> Option<String> {
+    let cause = format!(
+        "one never repeats, and the lists in column {} may be its neighbours, which need a row each",
+        title(&columns.names, list)
+    );
+    let is_keyed = ends.iter().any(|&end| columns.values[end].is_unique());
+    is_keyed.then(|| warning(&columns.names, ends, &cause))
+}
+
+/// Whether each value is two ids round a mark, as `1-2` is.
+fn holds_edges(values: &Values) -> bool {
+    let are_ends = |mark: char| {
+        let halves = values.cells.iter().map(|cell| cell.split_once(mark).map(<[&str; 2]>::from));
+        halves.collect::<Option<Vec<_>>>().is_some_and(|halves| {
+            let [from, to] = [0, 1].map(|end| Values::new(halves.iter().map(|ids| ids[end])));
+            from.shared_with(&to) > 0 && Evidence::of(&from, &to, true).is_graph()
+        })
+    };
+    values.kind == Kind::Text && ['-', '–', '_', '/', '~'].into_iter().any(are_ends)
 }
 
 /// Whether spaces seem to have split sentences, or names of several words.

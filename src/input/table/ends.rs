@@ -3,14 +3,14 @@
 //! The ends look alike, have many distinct values and usually share them. A relation, a score, a date
 //! or a row number does not. Names count most, then values, and position decides where those do not.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::names;
-use super::values::{Kind, Values, ratio};
+use super::choice::NARROW;
+use super::evidence::{Evidence, POSITION, against_kind, is_weak};
+use super::values::{Kind, Values};
+use super::{names, plain};
 use crate::input::Options;
 
-/// The points for being the first two columns that could hold ids.
-pub const POSITION: f32 = 3.0;
 /// A column with this many points against it is passed over in finding those.
 const UNFIT: f32 = 5.0;
 /// Further right, a column is tried only if its name is one of a pair.
@@ -113,7 +113,7 @@ impl Columns<'_> {
         };
         // Numbers that merely look more alike cast doubt on two sound columns, and do not displace them.
         let sound = first_fit.filter(|ends| !ends.iter().any(|&end| is_weak[end]));
-        let most = sound.map_or(f32::INFINITY, |ends| points(ends) - POSITION / 2.0);
+        let most = sound.map_or(f32::INFINITY, |ends| points(ends) - NARROW);
         let capped = |ends: [usize; 2]| {
             let is_named = named.iter().any(|pair| pair.ends == ends) || levels == Some(ends);
             let is_capped =
@@ -125,13 +125,18 @@ impl Columns<'_> {
                 && self.values[1].distinct.len() > 2
                 && self.values[ends[1]].counts_rows();
             let most = match first_fit {
-                Some([0, 1]) if counts_late && ends[0] == 0 => points([0, 1]) - POSITION / 2.0,
+                Some([0, 1]) if counts_late && ends[0] == 0 => points([0, 1]) - NARROW,
                 _ if is_capped => most,
                 _ => f32::INFINITY,
             };
             (ends, points(ends).min(most))
         };
-        pairs.into_iter().map(capped).collect()
+        let mut pairs: Vec<_> = pairs.into_iter().map(capped).collect();
+        let names_others = named.iter().any(|pair| unordered(pair.ends) != [0, 1]);
+        if self.own >= 2 && against[..2] == [0.0; 2] && !names_others && levels.is_none() {
+            plain::favour(&self.values, !self.names.is_empty(), &mut pairs);
+        }
+        pairs
     }
 
     /// Whether the first column is a record's key in no order, or a count as `uniq -c` writes it.
@@ -176,103 +181,4 @@ impl Columns<'_> {
         columns.sort_by_key(|&column| is_unfit(column));
         columns.first_chunk().map(|&[a, b]| [a.min(b), a.max(b)])
     }
-}
-
-fn against_kind(kind: Kind) -> f32 {
-    match kind {
-        Kind::Whole | Kind::Text => 0.0,
-        Kind::Flag | Kind::Missplit => 6.0,
-        Kind::Fraction | Kind::Time | Kind::Symbols => 7.0,
-        Kind::Attributes | Kind::Missing => 10.0,
-    }
-}
-
-/// Whether something in a column's values speaks against their being ids.
-fn is_weak(values: &Values) -> bool {
-    let is_category = against_few(values.distinct.len(), values.cells.len()) > 0.0;
-    against_kind(values.kind) > 0.0 || values.is_clock() || values.rises() || is_category
-}
-
-/// What their values say for two columns as ends.
-pub struct Evidence {
-    pub points: f32,
-    are_alike: bool,
-}
-
-impl Evidence {
-    /// `may_lead` says that the table may be sorted by `from`, so that a sample shows few of its values.
-    pub fn of(from: &Values, to: &Values, may_lead: bool) -> Self {
-        let rows = from.cells.len();
-        if rows == 0 {
-            return Self { points: 0.0, are_alike: false };
-        }
-        let edges = || from.cells.iter().zip(&to.cells);
-        let repeats = 1.0 - ratio(edges().collect::<FxHashSet<_>>().len(), rows);
-        let loops = ratio(edges().filter(|(from, to)| from == to).count(), rows);
-        // A list that is sorted by one end names each of its neighbours once.
-        let sorted = [from.is_grouped, to.leads(from)].map(|is| is && may_lead && repeats < 0.05);
-
-        let likeness = from.likeness(to).max(if sorted[0] && from.leads(to) { 0.9 } else { 0.0 });
-        let counts = [from.distinct.len(), to.distinct.len()];
-        let shared = from.shared_with(to) as f32;
-        let cosine = shared / (counts[0] as f32 * counts[1] as f32).sqrt();
-        let contained = if sorted[0] { 0.8 * shared / counts[0] as f32 } else { 0.0 };
-        // Numbers meet by chance, and words do not.
-        let sharing = match from.kind {
-            Kind::Text => 5.0 * cosine.max(contained).sqrt(),
-            _ => 3.0 * cosine.max(contained),
-        };
-        let in_runs = if sorted[0] && rows >= 10 && rows >= 2 * counts[0] { 1.5 } else { 0.0 };
-        let support = 2.0 * likeness + sharing + in_runs + avoided_loops(from, to, loops);
-
-        let kinds = [from.kind, to.kind].map(against_kind);
-        let one_sided = |test: fn(&Values) -> bool| f32::from(u8::from(test(from) != test(to)));
-        let few = |end: usize| if sorted[end] { 0.0 } else { against_few(counts[end], rows) };
-        let gaps =
-            ratio(edges().filter(|(from, to)| from.is_empty() || to.is_empty()).count(), rows);
-        let against = if from.kind == to.kind { kinds[0] } else { kinds[0] + kinds[1] }
-            + 3.0 * one_sided(|end| end.is_clock())
-            + 2.0 * one_sided(|end| end.has_negatives())
-            + (few(0) + few(1))
-            + (against_key(from, to) + against_key(to, from))
-            + 2.0 * repeats
-            + 10.0 * gaps
-            + if loops > 0.6 { 10.0 * loops } else { 0.0 };
-        let are_alike = likeness >= 0.5 && from.is_count() == to.is_count()
-            || from.kind == Kind::Text && shared > 0.0;
-        Self { points: support - against, are_alike }
-    }
-}
-
-/// A graph has far more nodes than a relation has kinds, or a rating has steps.
-fn against_few(distinct: usize, rows: usize) -> f32 {
-    let shortfall = ((rows as f32).sqrt() / distinct as f32).log2();
-    (1.2 * shortfall).clamp(0.0, 4.0) + if distinct == 1 && rows >= 3 { 1.5 } else { 0.0 }
-}
-
-/// A column that never repeats, beside one that does, tells rows apart and not nodes.
-fn against_key(end: &Values, other: &Values) -> f32 {
-    let rows = end.cells.len();
-    // Both ends of a path rise.
-    let is_path = other.rises() && (!end.counts_rows() || 2 * end.shared_with(other) >= rows);
-    if !end.is_unique() || other.distinct.len() == 1 || is_path {
-        0.0
-    } else if end.rises() {
-        1.0 + ratio(rows.min(12), 12) * if end.counts_rows() { 4.0 } else { 2.0 }
-    } else if rows >= 10 && !other.is_grouped && 10 * other.distinct.len() < 7 * rows {
-        1.0
-    } else {
-        0.0
-    }
-}
-
-/// Unrelated columns with the same values are equal in some rows. An edge's ends seldom are.
-fn avoided_loops(from: &Values, to: &Values, loops: f32) -> f32 {
-    if loops > 0.0 {
-        return 0.0;
-    }
-    let mut counts = FxHashMap::<&str, usize>::default();
-    from.cells.iter().for_each(|cell| *counts.entry(cell).or_default() += 1);
-    let meetings = to.cells.iter().filter_map(|cell| counts.get(cell)).sum();
-    (0.7 * ratio(meetings, from.cells.len())).min(2.5)
 }

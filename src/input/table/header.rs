@@ -103,9 +103,10 @@ pub fn find(
     {
         Top { titles, names, ..Top::default() }
     } else {
-        // Of the tools that number their columns, pandas is the one in use, and it writes commas.
-        let may_be_names =
-            sample.dialect.delimiter == Delimiter::Comma || !rows[0].starts_with_numbers();
+        // Of the tools that number their columns, pandas is the one in use, and it mostly writes commas.
+        let may_be_names = points > 0.0
+            || sample.dialect.delimiter == Delimiter::Comma
+            || !rows[0].starts_with_numbers();
         Top {
             doubtful: points > -CLEAR && names.is_empty() && may_be_names,
             names,
@@ -196,8 +197,17 @@ pub fn evidence(first: &Row, body: &[Row]) -> f32 {
     if is_numbered {
         // These are the names that pandas gives, and also a likely first edge.
         let all_words = |values: &Values| !body.is_empty() && values.share(is_word) == 1.0;
-        let by_numbers = if body.len() >= 3 && !recurs("0") { 0.0 } else { -6.0 };
-        return if columns.iter().any(all_words) { 6.0 } else { by_numbers };
+        let all_fractions =
+            |values: &Values| values.share(|cell| Kind::of(cell) == Kind::Fraction) == 1.0;
+        // A list that starts with its lowest ids goes on with them.
+        let goes_on =
+            |row: &Row| row.cells.iter().take(2).any(|id| matches!(&**id, "0" | "1" | "2" | "3"));
+        return match body {
+            _ if columns.iter().any(all_words) => 6.0,
+            [next, _, _, ..] if !goes_on(next) || columns.iter().any(all_fractions) => 1.0,
+            [_, _, _, ..] if !recurs("0") => 0.0,
+            _ => -6.0,
+        };
     }
     if first.cells.iter().take(2).any(|cell| is_number(cell) || recurs(cell)) {
         return -CERTAIN;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ends::{Evidence, POSITION};
+use super::evidence::{Evidence, POSITION};
 use super::sample::{Row, mostly};
 use super::values::{Kind, Values, ends_in_number, ratio};
 use crate::input::Format;
@@ -27,8 +27,15 @@ pub fn readings(rows: &[Row], delimiter: Delimiter, hint: Option<Format>) -> Vec
 
     // Rows of one length are lists only if they are long and all alike, as nearest neighbours are.
     let is_uniform = |row: &Row| row.cells.iter().all(|cell| Kind::of(cell) == nodes.kind);
-    let may_be_lists =
-        if widths.len() > 1 { widest > 2 } else { widest > 4 && mostly(rows, is_uniform) };
+    let column = |at: usize| Values::new(rows.iter().map(move |row| row.cell(at)));
+    let is_neighbour = |at: usize| {
+        let neighbours = column(at);
+        !neighbours.counts_rows() && neighbours.distinct.len() > 2
+    };
+    let may_be_lists = match widths.len() {
+        0 | 1 => widest > 4 && mostly(rows, is_uniform) && (2..5).all(is_neighbour),
+        _ => widest > 2,
+    };
     // Words between spaces may be prose or long names, unless they turn up as nodes too.
     let as_prose = |first: usize| {
         let others = Values::new(

@@ -6,7 +6,8 @@
 //! | `sample` | the first rows under one separator |
 //! | `header` | where the data starts |
 //! | `names`, `values` | what one column is, and how alike two are |
-//! | `ends`, `lists` | which columns hold an edge's ends, for Parquet too |
+//! | `evidence` | whether two columns' values are those of ends |
+//! | `ends`, `plain`, `lists` | which columns hold an edge's ends, for Parquet too |
 //! | `nodes`, `weights` | which column holds the ids of `--nodes`, or the weights |
 //!
 //! `frame` makes the same choice for a table that needs no splitting.
@@ -16,11 +17,13 @@
 pub mod choice;
 pub mod doubts;
 pub mod ends;
+mod evidence;
 pub mod frame;
 pub mod header;
 pub mod lists;
 pub mod names;
 pub mod nodes;
+mod plain;
 pub mod readings;
 pub mod sample;
 pub mod values;

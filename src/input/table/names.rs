@@ -61,7 +61,7 @@ const ATTRIBUTE_WORDS: &str = "weight weights score sign rating value strength c
     correlation cor corr confidence pvalue pval evalue frequency freq duration length cost type \
     relation relationship predicate kind category layer lat lon lng latitude longitude port";
 
-fn is_among(words: &str, word: &str) -> bool {
+pub fn is_among(words: &str, word: &str) -> bool {
     words.split(' ').any(|other| other == word)
 }
 

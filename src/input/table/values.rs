@@ -243,7 +243,7 @@ impl<'a> Values<'a> {
     }
 
     /// The share of these numbers in the range of `other`'s, widened by what a sample may miss.
-    fn share_within(&self, other: &Self) -> f32 {
+    pub fn share_within(&self, other: &Self) -> f32 {
         let (least, most) = other.range();
         let margin = 2.0 * (most - least + 1.0) / other.distinct.len() as f64;
         let within = |number: &&f64| (least - margin..=most + margin).contains(number);
@@ -251,7 +251,7 @@ impl<'a> Values<'a> {
     }
 
     /// The letter that all values start with, if that is telling.
-    fn initial(&self) -> Option<u8> {
+    pub fn initial(&self) -> Option<u8> {
         let first = *self.cells.first()?.as_bytes().first()?;
         let numbered = self.traits[0] == 1.0;
         (numbered && self.cells.iter().all(|cell| cell.as_bytes().first() == Some(&first)))

@@ -64,6 +64,11 @@ fn a_partition_beside_the_edges_and_an_end_in_a_folder_are_warned_of() {
         assert_eq!(read.pairs(), CLEAN);
         read.warns("teams.txt (a few labels");
     }
+    let files = [("group-edges.csv", "1,1\n2,1\n2,2\n4,2\n"), ("edges.csv", CLEAN_FILE)];
+    for read in in_each_container(&files, &Options::default()).map(Result::unwrap) {
+        assert_eq!(read.pairs(), CLEAN);
+        read.warns("passed over group-edges.csv");
+    }
     for read in in_each_container(&[("a=1/p.csv", "b,n\n2,70\n3,90\n")], &Options::default()) {
         read.unwrap().warns("the key of a folder");
     }

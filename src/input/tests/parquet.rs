@@ -42,6 +42,7 @@ fn columns_weights_and_nodes() {
     let collected = read_file("columns", &weighted).unwrap();
     assert_eq!((&*collected.pairs(), collected.weights), ("2-1 3-2 4-3", vec![0.5, -1.0, 2.0]));
     fails(read_file("columns", &with_columns("1", "2")), &["one value a row"]);
+    read_file("other-lists", &Options::default()).unwrap().warns("may be its neighbours");
 
     let with_nodes = Options { nodes_file: Some(path("other-nodes")), ..Options::default() };
     let nodes = read_file("columns", &with_nodes).unwrap().nodes;

@@ -130,3 +130,80 @@ fn a_wrong_graph_never_comes_without_a_warning() {
     // Doubting everything would pass the check above.
     assert!(10 * right >= 9 * cases, "{counts}");
 }
+
+/// A list that starts with its ends, and its edges. Many are stars, trees or memberships, whose
+/// columns look least like ends.
+fn plain_list(seed: u64) -> (String, Vec<[String; 2]>) {
+    let random = &mut Random(seed, 1 << 32);
+    let (rows, shape) = (random.pick(&[3, 4, 8, 20, 60, 300]), random.below(9));
+    let edge = |at: u64| match shape {
+        0 => [at - 1, at],
+        1 => [at, random.below(at)],
+        2 => [at, (at - 1) / 3],
+        3 => [0, at],
+        4 => [at, 0],
+        5 => [2 * at, 2 * at + 1],
+        6 => [100 + at, random.below(rows / 4 + 2)],
+        7 => [at / 5, rows + random.below(20 * rows)],
+        _ => [at / 2, (at / 2 + 1 + random.below(rows / 2 + 2)) % (rows / 2 + 3)],
+    };
+    let mut edges: Vec<_> = (1..=rows).map(edge).collect();
+    if random.below(5) < 2 {
+        random.shuffle(&mut edges);
+    }
+    let style = random.below(7);
+    let id = |node: u64| match style {
+        0 | 1 => node.to_string(),
+        2 => (node + 1).to_string(),
+        3 => format!("n{node}"),
+        4 => (node * 7919 % 100_003).to_string(),
+        5 => (node + 2000).to_string(),
+        _ => (1_000_000_000 + node * 7919).to_string(),
+    };
+    let edges: Vec<_> = edges.into_iter().map(|ends| ends.map(id)).collect();
+    let further = (0..random.pick(&[0, 1, 1, 1, 2, 3])).map(|_| match random.below(4) {
+        0 => {
+            let most = random.pick(&[1, 2, 100, 2000]);
+            (0..rows).map(|_| (1 + random.below(most)).to_string()).collect()
+        }
+        _ => further_column(random, rows).1,
+    });
+    let further: Vec<Vec<String>> = further.collect();
+    let separator = random.pick(&["\t", ",", " "]);
+    let file = lines(rows, |row| {
+        let cells = further.iter().map(|cells| &cells[row as usize]);
+        edges[row as usize].iter().chain(cells).cloned().collect::<Vec<_>>().join(separator)
+    });
+    (file, edges)
+}
+
+/// Release 0.1.0 read each of these by its first two columns.
+#[test]
+fn a_plain_list_keeps_its_first_two_columns() {
+    const CASES: u64 = 900;
+    let folder = temporary_folder();
+    let paths = [folder.path().join("data")];
+    let (mut doubted, mut displaced, mut faults) = (0, Vec::new(), Vec::new());
+    for seed in 0..CASES {
+        let (file, edges) = plain_list(seed);
+        fs::write(&paths[0], &file).unwrap();
+        let start = file.lines().take(4).collect::<Vec<_>>().join("\n");
+        let shown =
+            |outcome: String| format!("seed {seed}, {} rows: {outcome}\n{start}", edges.len());
+        let names_them = |notes: &[String]| notes.iter().any(|line| line.contains("--columns 1,2"));
+        match collect(&paths, &Options::default(), MEMORY, false) {
+            Ok(read) if read.edges == edges => {
+                doubted += u64::from(names_them(&read.notes.warnings))
+            }
+            // A record's number and two ends may look just the same.
+            Ok(read) if names_them(&read.notes.warnings) => {
+                displaced.push(shown(read.notes.understood))
+            }
+            Ok(read) => faults.push(shown(read.notes.understood)),
+            Err(error) => faults.push(shown(error.to_string())),
+        }
+    }
+    println!("{doubted} doubted, {} displaced\n{}", displaced.len(), displaced.join("\n"));
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+    assert!(200 * displaced.len() as u64 <= CASES && 8 * doubted <= CASES);
+}

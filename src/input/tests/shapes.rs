@@ -293,6 +293,23 @@ fn ids_that_are_cut_wrongly_and_rows_that_are_no_edges_are_warned_of() {
 }
 
 #[test]
+fn numbered_names_pairs_in_one_cell_and_footers_are_warned_of() {
+    read("0\t1\n7\t5\n0\t7\n5\t1\n").warns("--header if it names");
+    read("0,1,2\n0,3,0.5\n0,4,0.25\n1,3,0.75\n").warns("--header if it names");
+    reads_as("0,1\n0,7\n1,5\n5,7\n", "0-1 0-7 1-5 5-7");
+
+    read(table("", "{U}-{V} 1{I}", "")).warns("pairs of ids");
+    read(table("", "g{U}_g{V},1{I}", "")).warns("pairs of ids");
+    all_read(&[("", "a-{U} a-{V}", "", "a-{}")]);
+
+    let note = "\nSource: Statistics Norway, 2021\n";
+    read(table("from,to\n", "g{U},g{V}", note)).warns("line 10 has what may be a note");
+    let long = lines(40_000, |row| format!("g{},g{}", row / 3, row * 7 % 9001));
+    read(long + note).warns("line 40002 has what may be a note");
+    assert_eq!(read(table("from,to\n", "g{U},g{V}", "\ng6,g7\n")).notes.warnings, [""; 0]);
+}
+
+#[test]
 fn close_readings_are_refused_with_the_flag_for_each() {
     let file = table("a,b,buyer,seller,lender,borrower\n", "7,8,{U},{V},1{U},1{V}", "");
     refused(&file, &["--columns 3,4 (first edge \"1\" - \"2\")", "--columns 5,6"]);

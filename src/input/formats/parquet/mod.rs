@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::input::Sink;
 use crate::input::batch::{Batch, Batches};
 use crate::input::bytes::part::Part;
-use crate::input::formats::opened::{Body, Opened, Request};
+use crate::input::formats::opened::{Body, Opened, Request, Standing};
 use crate::input::notes::Oddity;
 use crate::input::table::ends::Columns;
 use crate::input::table::names::{self, title};
@@ -51,6 +51,13 @@ pub fn open(part: &Part, request: &Request) -> Result<Opened> {
     };
     let (meaning, used) =
         chosen.map_err(|cause| Error::input(format!("{}: {cause}", part.name())))?;
+    if let Some(list) = (0..own).find(|&at| table.descriptor(at).max_rep_level() > 0)
+        && meaning != Meaning::Nodes
+        && request.options.columns.is_none()
+        && opened.standing != Standing::Graph
+    {
+        opened.findings.warnings.extend(doubts::of_list(&columns, [used[0], used[1]], list));
+    }
     let mut in_file: Vec<_> = used.iter().copied().filter(|&at| at < own).collect();
     let place = |&at: &usize| match in_file.iter().position(|&other| other == at) {
         Some(read) => Place::Read(read, exact_up_to(table.descriptor(at))),
