@@ -157,7 +157,8 @@ impl<'a> Fields<'a> {
         {
             return None;
         }
-        if line_breaks > 0 {
+        // A whole row has a separator.
+        if line_breaks > 0 && bytes.contains(&self.delimiter.byte()) {
             let line_end = memchr(b'\n', &self.text[close..]);
             self.wants_more |= line_end.is_none();
             if self.are_rows(open, line_end.map_or(self.text.len(), |end| close + end)) {

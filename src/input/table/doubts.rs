@@ -37,12 +37,12 @@ pub fn check_shape(rows: &[Row], width: usize, is_named: bool) -> Result<(), &'s
             .map(|row| Values::new(row.cells.iter().skip(labels).map(|cell| &**cell)));
         let is_uniform = |ids: &Values| ids.share(|id| Kind::of(id) == ids.kind) == 1.0;
         let is_shifted = from.cells.iter().zip(&to.cells).all(|(from, to)| from != to);
-        // Of three rows, two share a few values more easily.
-        let least_shared =
-            (2 - labels).max(if rows.len() == 3 { from.distinct.len().div_ceil(2) } else { 0 });
+        // Long ids beside short counts are a few edges with further columns.
+        let len = from.cells.first().map_or(0, |id| id.len());
+        let is_even = from.kind != Kind::Whole || from.cells.iter().all(|id| id.len() + 4 > len);
         from.cells.len() == to.cells.len()
             && (is_uniform(&from) && is_uniform(&to) && from.kind == to.kind)
-            && (width >= 12 || is_shifted && from.shared_with(&to) >= least_shared)
+            && (width >= 12 || is_shifted && is_even && from.shared_with(&to) >= 2 - labels)
     };
     if !is_named && width >= 4 && rows.len() <= 3 && rows.windows(2).any(is_across)
         || width >= 1000 && rows.len() == 1

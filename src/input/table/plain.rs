@@ -11,6 +11,8 @@ use super::evidence::{Evidence, FEW_REPEATS};
 use super::values::{Kind, Values};
 
 const FIRST: [usize; 2] = [0, 1];
+/// Fewer rows of small numbers look like a graph too easily.
+const LEAST_ROWS: usize = 4;
 
 /// Corrects the points of `pairs`, where no name speaks against the first two columns.
 pub fn favour(values: &[Values], has_header: bool, pairs: &mut [([usize; 2], f32)]) {
@@ -26,12 +28,15 @@ pub fn favour(values: &[Values], has_header: bool, pairs: &mut [([usize; 2], f32
     let is_short = first.cells.len() < TELLING_ROWS;
     let points = pairs[own].1;
     let leading = pairs.iter().filter(|pair| pair.1 - points >= CLOSE);
-    let graphs: Vec<_> = leading
-        .map(|&([from, to], _)| Evidence::of(&values[from], &values[to], true))
-        .filter(Evidence::is_graph)
+    let is_long_enough = has_header || first.cells.len() >= LEAST_ROWS;
+    let as_graph = |&(ends, _): &([usize; 2], f32)| {
+        let [from, to] = ends.map(|end| &values[end]);
+        let rival = Evidence::of(from, to, true);
         // Columns seldom form a tree by chance, so it takes more to displace one.
-        .filter(|rival| !is_tree || !is_short && rival.avoids_loops())
-        .collect();
+        let is_sure = || !is_short && (rival.avoids_loops() || is_triangular(from, to));
+        (is_long_enough && rival.is_graph() && (!is_tree || is_sure())).then_some(rival)
+    };
+    let graphs: Vec<_> = leading.filter_map(as_graph).collect();
     let rivals = pairs.iter().filter(|pair| pair.0 != FIRST);
     let best = rivals.map(|pair| pair.1).fold(f32::MIN, f32::max);
     if graphs.is_empty() {
@@ -64,6 +69,13 @@ fn could_be_ends(first: &Values, second: &Values) -> bool {
     !first.counts_rows()
         && (first.is_clock() == second.is_clock() || digits(first) == digits(second))
         && Evidence::of(first, second, true).repeats < most_repeats
+}
+
+/// Whether the two share many numbers, and yet the lower always comes first.
+fn is_triangular(from: &Values, to: &Values) -> bool {
+    let mut edges = from.cells.iter().zip(&to.cells);
+    2 * from.shared_with(to) >= from.distinct.len().max(to.distinct.len())
+        && edges.all(|(from, to)| (from.len(), from) < (to.len(), to))
 }
 
 /// Whether each child has one parent, and all descend from one root that could be among them.

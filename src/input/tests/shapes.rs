@@ -133,6 +133,10 @@ fn bipartite_lists_keep_their_first_columns() {
 fn a_forest_is_not_silently_read_by_other_columns() {
     let numbered = read(lines(300, |row| format!("{}\t{}\t{row}", 100 + row, row * row % 71)));
     assert_eq!(numbered.edges[2], ["102", "4"]);
+    // Row numbers from 1 and sorted sources from 0 form a tree too.
+    let edge = |row: u64| [row / 2, row / 2 + 1 + row % 2 * 14];
+    let rows = read(lines(60, |row| format!("{} {} {}", row + 1, edge(row)[0], edge(row)[1])));
+    assert_eq!(rows.edges[1], ["0", "15"]);
     reads_as("0 pp 1\n0 pp 2\n1 pp 3\n1 pp 4\n2 pp 5\n", "0-1 0-2 1-3 1-4 2-5");
     read(lines(300, |row| format!("{},{},{}", 2 + row, row / 3, 5000 + row * row % 97)))
         .warns("--columns");
@@ -197,6 +201,7 @@ fn a_stray_quote_swallows_no_rows() {
             read.warns("swallow");
         }
     }
+    reads_as("from,to,n\na,\"b\nc\",1\na,d,2\n", "a-b\nc a-d");
     reads_as("from,to,note\n1,2,\"Dear Bo\nyes, no, maybe\"\n", "1-2");
     let long = format!("from\tto\n\"Tis\tBo\n{}", "Ann\tBo\n".repeat(100_000));
     assert_eq!(read(long).edges.len(), 100_001);
