@@ -7,6 +7,9 @@ use memchr::{memchr, memchr_iter, memchr2};
 use super::dialect::{Comments, Delimiter, Dialect};
 use crate::input::bytes::encoding::decode;
 
+pub const UNCLOSED_QUOTE: &str =
+    "a quote opens a field and does not close it; inside quotes, write a quote as \"\"";
+
 impl Dialect {
     /// Whether the line at the start of `text` is a comment.
     pub(in crate::input) fn is_comment(self, text: &[u8]) -> bool {
@@ -154,7 +157,8 @@ impl<'a> Fields<'a> {
         {
             return None;
         }
-        if line_breaks > 0 {
+        // A whole row has a separator.
+        if line_breaks > 0 && bytes.contains(&self.delimiter.byte()) {
             let line_end = memchr(b'\n', &self.text[close..]);
             self.wants_more |= line_end.is_none();
             if self.are_rows(open, line_end.map_or(self.text.len(), |end| close + end)) {

@@ -133,6 +133,10 @@ fn bipartite_lists_keep_their_first_columns() {
 fn a_forest_is_not_silently_read_by_other_columns() {
     let numbered = read(lines(300, |row| format!("{}\t{}\t{row}", 100 + row, row * row % 71)));
     assert_eq!(numbered.edges[2], ["102", "4"]);
+    // Row numbers from 1 and sorted sources from 0 form a tree too.
+    let edge = |row: u64| [row / 2, row / 2 + 1 + row % 2 * 14];
+    let rows = read(lines(60, |row| format!("{} {} {}", row + 1, edge(row)[0], edge(row)[1])));
+    assert_eq!(rows.edges[1], ["0", "15"]);
     reads_as("0 pp 1\n0 pp 2\n1 pp 3\n1 pp 4\n2 pp 5\n", "0-1 0-2 1-3 1-4 2-5");
     read(lines(300, |row| format!("{},{},{}", 2 + row, row / 3, 5000 + row * row % 97)))
         .warns("--columns");
@@ -197,6 +201,7 @@ fn a_stray_quote_swallows_no_rows() {
             read.warns("swallow");
         }
     }
+    reads_as("from,to,n\na,\"b\nc\",1\na,d,2\n", "a-b\nc a-d");
     reads_as("from,to,note\n1,2,\"Dear Bo\nyes, no, maybe\"\n", "1-2");
     let long = format!("from\tto\n\"Tis\tBo\n{}", "Ann\tBo\n".repeat(100_000));
     assert_eq!(read(long).edges.len(), 100_001);
@@ -290,6 +295,23 @@ fn ids_that_are_cut_wrongly_and_rows_that_are_no_edges_are_warned_of() {
     read("*Vertices 2\n1 a\n2 b\n1 2\n").warns("line 4 has a vertex more");
     reads_as("*Vertices: 3\n/* ties */\n*Bipartite 3\n1 3\n2 3\n*End\n", "1-3 2-3");
     refused("*Nodes 2\nid*int label*string\n1 a\n2 b\n", &["Network Workbench"]);
+}
+
+#[test]
+fn numbered_names_pairs_in_one_cell_and_footers_are_warned_of() {
+    read("0\t1\n7\t5\n0\t7\n5\t1\n").warns("--header if it names");
+    read("0,1,2\n0,3,0.5\n0,4,0.25\n1,3,0.75\n").warns("--header if it names");
+    reads_as("0,1\n0,7\n1,5\n5,7\n", "0-1 0-7 1-5 5-7");
+
+    read(table("", "{U}-{V} 1{I}", "")).warns("pairs of ids");
+    read(table("", "g{U}_g{V},1{I}", "")).warns("pairs of ids");
+    all_read(&[("", "a-{U} a-{V}", "", "a-{}")]);
+
+    let note = "\nSource: Statistics Norway, 2021\n";
+    read(table("from,to\n", "g{U},g{V}", note)).warns("line 10 has what may be a note");
+    let long = lines(40_000, |row| format!("g{},g{}", row / 3, row * 7 % 9001));
+    read(long + note).warns("line 40002 has what may be a note");
+    assert_eq!(read(table("from,to\n", "g{U},g{V}", "\ng6,g7\n")).notes.warnings, [""; 0]);
 }
 
 #[test]
