@@ -92,3 +92,12 @@ fn the_default_run_on_a_signed_network_is_near_the_best_known() {
         assert!(found <= 1.003 * best.parse::<f64>().unwrap(), "{found} against {best}");
     }
 }
+
+#[test]
+#[ignore = "needs the shared data"]
+fn record_scores_cluster_better_than_by_greedy_contraction() {
+    let (sandbox, file) =
+        (Sandbox::with_shared_data(), "weighted/truth/splink-historical50k.tsv.gz");
+    let found = summary(&sandbox, file, "--weights auto")["disagreement"].as_f64().unwrap();
+    assert!(found < 5_464_435.0, "{found}");
+}

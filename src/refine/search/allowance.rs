@@ -12,8 +12,10 @@ const MOST_SWEEPS: f64 = 10_000.0;
 const MOST_SWEEPS_A_NODE: f64 = 25.0;
 /// The same for cycles through the levels, which settle in less, and what a large graph gets: two
 /// or three cycles.
-const LEAST_WORK_WITH_LEVELS: f64 = 5e7;
+const LEAST_WORK_WITH_LEVELS: f64 = 4e7;
 const SWEEPS_WITH_LEVELS: f64 = 44.0;
+/// At resolution 0 groups grow fast, so as many cycles take fewer levels.
+const SWEEPS_AT_ZERO: f64 = 26.0;
 /// What crossover and polishing take, in sweeps.
 const FINISHING_SWEEPS: f64 = 8.0;
 
@@ -32,7 +34,8 @@ impl Allowance {
         }
         let (graph, nodes) = (&*problem.input.graph, f64::from(problem.input.nodes()));
         let (least_work, fewest) = if problem.needs_levels() {
-            (LEAST_WORK_WITH_LEVELS, SWEEPS_WITH_LEVELS)
+            let is_zero = problem.objective.resolution == 0.0;
+            (LEAST_WORK_WITH_LEVELS, if is_zero { SWEEPS_AT_ZERO } else { SWEEPS_WITH_LEVELS })
         } else {
             // Denser graphs take more sweeps to settle.
             (LEAST_WORK, (16.0 + graph.edges() as f64 / nodes).min(30.0))

@@ -24,7 +24,7 @@ const DESCENT_SWEEPS: u32 = 5;
 const COARSE_SHARE: f32 = 0.15;
 const COARSE_TIMES: Range<f32> = 0.6..12.0;
 /// Of grouping the input freely, grouping it within communities, and grouping a level above.
-const GROUPING_SWEEPS: [u32; 3] = [6, 2, 3];
+const GROUPING_SWEEPS: [u32; 3] = [6, 1, 3];
 /// For Potts, and then for modularity, where a hub's size already keeps it from taking much.
 const RAISINGS: [Raising; 2] =
     [Raising { first: 0.1, step: 8.0 }, Raising { first: 0.01, step: 30.0 }];
