@@ -59,7 +59,7 @@ fn shards_and_quotient_graphs_that_do_not_fit_are_read_in_runs() {
     let batching = Batching { window_work: 20_000, most_labels: 8000, ..AS_IF_BIG };
     let start: Vec<_> = (0..40_000).collect();
     let params = Params { effort: 0.3, objective: case.objective(), ..DEFAULT };
-    let (labels, counts) = run_stage(10_200_000, |context| {
+    let (labels, counts) = run_stage(9_950_000, |context| {
         let labels = refine_with(&shards, start.clone(), &params, context, batching)?;
         Ok((labels, context.metrics().counts))
     });
