@@ -5,6 +5,8 @@
 //! those communities, or their parts if they are better apart. On the way down, each level is
 //! annealed from the partition of the one above. A cycle without levels only anneals the input.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use serde::{Deserialize, Serialize};
 
 use super::allowance::Pace;
@@ -20,7 +22,7 @@ use crate::refine::communities::{ALONE, Communities, copy_of, singletons};
 use crate::refine::moves::Enclosure;
 use crate::refine::multilevel::{Hierarchy, lift};
 use crate::refine::numbering::Numbering;
-use crate::refine::workspace::{Problem, Workspace};
+use crate::refine::workspace::{Problem, Scan, Workspace};
 
 /// What making a level takes, in sweeps of the one below.
 const CONTRACTION_WORK: f64 = 2.0;
@@ -29,6 +31,11 @@ const CONTRACTION_WORK: f64 = 2.0;
 const MOST_LEFT: f32 = 0.85;
 const MOST_LEFT_IF_CHEAP: f32 = 0.95;
 const CHEAP_LEVEL: f32 = 0.05;
+/// Groups at a raised resolution that hold less of their arcs are mostly chance. A level of them would
+/// be large, and would keep their faults.
+const LEAST_INNER_SHARE: f64 = 0.4;
+/// That share is judged by one node in so many.
+const SAMPLED_STEP: u32 = 17;
 
 enum Phase {
     Perturb {
@@ -137,9 +144,16 @@ impl Cycle {
             if !is_over || matches!(phase, Phase::Anneal(_)) && hierarchy.depth() == 0 {
                 return Ok(is_over);
             }
+            let are_loose = match phase {
+                Phase::Group(sweeps) if plan.may_be_too_strict(problem) => {
+                    inner_share(&mut workspace.scan_input()?, &sweeps.communities)?
+                        < LEAST_INNER_SHARE
+                }
+                _ => false,
+            };
             self.phase = match std::mem::replace(phase, Phase::Rise(Vec::new())) {
                 Phase::Perturb { sweeps, .. } => Phase::Anneal(sweeps),
-                Phase::Group(sweeps) => self.after_grouping(problem, sweeps),
+                Phase::Group(sweeps) => self.after_grouping(problem, sweeps, are_loose),
                 Phase::Rise(enclosing) => self.group(problem, enclosing),
                 Phase::Anneal(sweeps) => {
                     let labels = self.hierarchy.pop(&sweeps.into_labels());
@@ -180,7 +194,7 @@ impl Cycle {
 
     /// Rises if that is worth it. Otherwise it goes on at a lower resolution, or without the
     /// enclosure, or else turns back.
-    fn after_grouping(&mut self, problem: &Problem, mut sweeps: Sweeps) -> Phase {
+    fn after_grouping(&mut self, problem: &Problem, mut sweeps: Sweeps, are_loose: bool) -> Phase {
         let (level, depth) = (self.hierarchy.top(problem), self.hierarchy.depth());
         let enclosure = sweeps.enclosure.take();
         let labels = sweeps.into_labels();
@@ -194,7 +208,10 @@ impl Cycle {
         let grouped = labels.iter().filter(|&&label| groups.get(label) != ALONE).count() as f32;
         let is_cheap = (level.work() as f32) < CHEAP_LEVEL * problem.input.work() as f32;
         let most = if is_cheap { MOST_LEFT_IF_CHEAP } else { MOST_LEFT } * grouped;
-        if (groups.count() as f32) < most && self.hierarchy.has_room(problem, &labels, &groups) {
+        if !are_loose
+            && (groups.count() as f32) < most
+            && self.hierarchy.has_room(problem, &labels, &groups)
+        {
             return self.rise(labels, &groups, enclosing);
         }
         if enclosure.is_none() && !self.plan.was_raised {
@@ -246,4 +263,21 @@ impl Cycle {
         };
         Ok(Self { plan, hierarchy, phase })
     }
+}
+
+/// Of the arcs of some nodes, those that stay inside a community.
+fn inner_share(scan: &mut Scan, communities: &Communities) -> Result<f64> {
+    let [inner, all] = [0, 1].map(AtomicU64::new);
+    scan.for_each_node(
+        |node| node % SAMPLED_STEP == 0,
+        |node, lists, buffer| {
+            lists.visit_neighbours(node, buffer, |piece| {
+                let is_inner =
+                    |&&other: &&Node| communities.label(other) == communities.label(node);
+                inner.fetch_add(piece.iter().filter(is_inner).count() as u64, Relaxed);
+                all.fetch_add(piece.len() as u64, Relaxed);
+            });
+        },
+    )?;
+    Ok(inner.into_inner() as f64 / all.into_inner() as f64)
 }

@@ -184,6 +184,13 @@ impl Plan {
         Schedule { sweeps, hot: 0.0, unit: 1.0, wakes: true, resolution, fewest: sweeps, draw }
     }
 
+    /// Whether the last grouping was a search's first, and raised by a guess at the graph's density.
+    /// Modularity's groups are loose in any case.
+    pub fn may_be_too_strict(&self, problem: &Problem) -> bool {
+        let is_potts = matches!(problem.input.sizes, Sizes::Unit);
+        is_potts && self.is_first && self.was_raised && self.groupings == 1
+    }
+
     /// On the way down. A small level gets more sweeps, since they cost next to nothing.
     pub fn annealing(&self, problem: &Problem, level: &Level, depth: usize) -> Schedule {
         let smaller = problem.input.work() as f32 / level.work() as f32;
