@@ -10,11 +10,12 @@ use crate::refine::workspace::Problem;
 const LEAST_WORK: f64 = 8e7;
 const MOST_SWEEPS: f64 = 10_000.0;
 const MOST_SWEEPS_A_NODE: f64 = 25.0;
-/// The same for cycles through the levels, which settle in less, and what a large graph gets: about
+/// The same for cycles through the levels, and what a large graph gets: about
 /// three cycles.
-const LEAST_WORK_WITH_LEVELS: f64 = 4e7;
+const LEAST_WORK_WITH_LEVELS: f64 = 1.2e8;
 const SWEEPS_WITH_LEVELS: f64 = 44.0;
 /// At resolution 0 groups grow fast, so as many cycles take fewer levels.
+const LEAST_WORK_AT_ZERO: f64 = 4e7;
 const SWEEPS_AT_ZERO: f64 = 26.0;
 /// What crossover and polishing take, in sweeps.
 const FINISHING_SWEEPS: f64 = 8.0;
@@ -34,14 +35,12 @@ impl Allowance {
         }
         let (graph, nodes) = (&*problem.input.graph, f64::from(problem.input.nodes()));
         let edges_a_node = graph.edges() as f64 / nodes;
-        let (least_work, fewest) = if problem.needs_levels() {
+        let (least_work, fewest) = if problem.objective.resolution == 0.0 {
+            (LEAST_WORK_AT_ZERO, SWEEPS_AT_ZERO)
+        } else if problem.needs_levels() {
             // A denser graph's levels keep more of its arcs, so its cycles take longer.
             let dearer = (4.0 * (edges_a_node - 4.0)).clamp(0.0, 20.0);
-            let is_zero = problem.objective.resolution == 0.0;
-            (
-                LEAST_WORK_WITH_LEVELS,
-                if is_zero { SWEEPS_AT_ZERO } else { SWEEPS_WITH_LEVELS + dearer },
-            )
+            (LEAST_WORK_WITH_LEVELS, SWEEPS_WITH_LEVELS + dearer)
         } else {
             // Denser graphs take more sweeps to settle.
             (LEAST_WORK, (16.0 + edges_a_node).min(30.0))
