@@ -13,7 +13,7 @@ const WIDTH: usize = 8;
 #[target_feature(enable = "avx2")]
 pub fn sum_links(
     labels: &[Label; LANES],
-    weights: &[f32; LANES],
+    weights: Option<&[f32; LANES]>,
     count: usize,
     links: &mut [f32; LANES],
 ) {
@@ -31,17 +31,31 @@ pub fn sum_links(
 #[target_feature(enable = "avx2")]
 fn sum<const VECTORS: usize>(
     labels: &[Label; LANES],
-    weights: &[f32; LANES],
+    weights: Option<&[f32; LANES]>,
     count: usize,
     links: &mut [f32; LANES],
 ) {
     let (lanes, mut sums) = (labels.as_chunks::<WIDTH>().0, [_mm256_setzero_ps(); VECTORS]);
-    for arc in 1..count.min(VECTORS * WIDTH) {
-        let (label, weight) = (_mm256_set1_epi32(labels[arc] as i32), _mm256_set1_ps(weights[arc]));
-        for (sum, &lanes) in sums.iter_mut().zip(lanes) {
-            let same = cast(_mm256_cmpeq_epi32(cast(lanes), label));
-            *sum = _mm256_add_ps(*sum, _mm256_and_ps(same, weight));
+    let arcs = 1..count.min(VECTORS * WIDTH);
+    if let Some(weights) = weights {
+        for arc in arcs {
+            let (label, weight) =
+                (_mm256_set1_epi32(labels[arc] as i32), _mm256_set1_ps(weights[arc]));
+            for (sum, &lanes) in sums.iter_mut().zip(lanes) {
+                let same = cast(_mm256_cmpeq_epi32(cast(lanes), label));
+                *sum = _mm256_add_ps(*sum, _mm256_and_ps(same, weight));
+            }
         }
+    } else {
+        // Counting in integers does not wait on the adder.
+        let mut counts = [_mm256_setzero_si256(); VECTORS];
+        for arc in arcs {
+            let label = _mm256_set1_epi32(labels[arc] as i32);
+            for (count, &lanes) in counts.iter_mut().zip(lanes) {
+                *count = _mm256_sub_epi32(*count, _mm256_cmpeq_epi32(cast(lanes), label));
+            }
+        }
+        sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum = _mm256_cvtepi32_ps(count));
     }
     for (links, sum) in links.as_chunks_mut::<WIDTH>().0.iter_mut().zip(sums) {
         *links = cast(sum);

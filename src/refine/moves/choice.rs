@@ -86,10 +86,11 @@ impl Vectors {
     pub fn sum_links(
         self,
         labels: &[Label; LANES],
-        weights: &[f32; LANES],
+        given: Option<&[f32; LANES]>,
         count: usize,
         links: &mut [f32; LANES],
     ) {
+        let weights = given.unwrap_or(&[1.0; LANES]);
         match self.0 {
             Width::Portable => {
                 let links = &mut links[..count];
@@ -104,7 +105,7 @@ impl Vectors {
             }
             // SAFETY: this width is given out only if the processor has it.
             #[cfg(target_arch = "x86_64")]
-            Width::Avx2 => unsafe { avx2::sum_links(labels, weights, count, links) },
+            Width::Avx2 => unsafe { avx2::sum_links(labels, given, count, links) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             Width::Avx512 => unsafe { avx512::sum_links(labels, weights, count, links) },
@@ -166,14 +167,14 @@ mod tests {
         #[test]
         fn the_choice_is_the_best_allowed_with_or_without_vectors(
             labels in (1..100u32).prop_flat_map(|kinds| vec(0..kinds, LANES)),
-            weights in vec(-20..50i8, LANES),
+            given in prop::option::of(vec(-20..50i8, LANES)),
             count in 1..=LANES,
             cost in prop::sample::select(vec![0.0, 0.25, 3.0]),
             (first_allowed, allowed) in prop_oneof![Just((0, u32::MAX)), (0..50u32, 0..50u32)],
             salt: u32,
         ) {
             let query = Query { source: labels[0], cost, first_allowed, allowed, salt };
-            let weights: Vec<f32> = weights.into_iter().map(f32::from).collect();
+            let weights: Vec<f32> = given.clone().unwrap_or(vec![1; LANES]).into_iter().map(f32::from).collect();
             let total = |label: Label| (label * 7 % 23) as f32;
             let totals: Vec<_> = labels.iter().copied().map(total).collect();
             let links = |label| (1..count).filter(|&at| labels[at] == label).map(|at| weights[at]).sum::<f32>();
@@ -187,7 +188,7 @@ mod tests {
             let (lanes, mut chosen) = (labels.first_chunk().unwrap(), None);
             for vectors in widths.into_iter().map(Vectors) {
                 let mut sums = [f32::NAN; LANES];
-                vectors.sum_links(lanes, weights.first_chunk().unwrap(), count, &mut sums);
+                vectors.sum_links(lanes, given.as_ref().and(weights.first_chunk()), count, &mut sums);
                 prop_assert!((0..count).all(|lane| sums[lane] == links(labels[lane])));
                 let best = vectors.best_lane(&query, lanes, &sums, totals.first_chunk().unwrap(), count);
                 prop_assert_eq!(best.saving, most.unwrap_or(f32::NEG_INFINITY));

@@ -337,7 +337,8 @@ impl Lanes {
         let count = 1 + due.degree as usize;
         let (labels, weights) = (run_at(&self.labels, first), run_at(&self.weights, first));
         let (query, totals) = (query_of(view, due, labels[0]), run_at(&self.totals, first));
-        let (lanes, links) = ((labels, weights, totals), &mut self.links);
+        let (lanes, links) =
+            ((labels, view.level.graph.weights().map(|_| weights), totals), &mut self.links);
         // So few lanes are quicker one by one, once the loops are unrolled.
         let best = match count {
             2 => choose(Vectors::PORTABLE, &query, lanes, links, 2),
@@ -361,7 +362,7 @@ impl Lanes {
 fn choose(
     vectors: Vectors,
     query: &Query,
-    (labels, weights, totals): (&[Label; LANES], &[f32; LANES], &[f32; LANES]),
+    (labels, weights, totals): (&[Label; LANES], Option<&[f32; LANES]>, &[f32; LANES]),
     links: &mut [f32; LANES],
     count: usize,
 ) -> Candidate {
