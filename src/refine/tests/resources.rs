@@ -94,21 +94,21 @@ fn a_stop_at_any_moment_changes_nothing() {
 
 #[test]
 fn time_spent_before_a_stop_counts() {
+    const SPENT: Duration = Duration::from_millis(200);
     let (graph, folder) = (social(200).in_memory(), temporary_folder());
     let attempt = |time_limit, stopping| {
         let controls =
             Controls { stop: Arc::new(AtomicBool::new(stopping)), ..Controls::default() };
         let context = Context::new(folder.path(), AMPLE_MEMORY, controls);
+        if stopping {
+            std::thread::sleep(SPENT);
+        }
         let params = Params { time_limit: Some(time_limit), ..DEFAULT };
         (refine_with(&graph, vec![0; 200], &params, &context, AS_IF_BIG), context.metrics())
     };
-    let (stopped, first) = attempt(Duration::from_secs(3600), true);
+    let (stopped, _) = attempt(Duration::from_secs(3600), true);
     assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Stopped);
-    // What the first attempt saved is a little less than what it took in all.
-    let saved = Context::new(folder.path(), 0, Controls::default());
-    saved.resume().unwrap().unwrap();
-    let spent = saved.metrics().seconds.min(first.seconds);
-    let (finished, second) = attempt(Duration::from_secs_f64(spent), false);
+    let (finished, second) = attempt(SPENT, false);
     assert!(finished.is_ok());
     assert_eq!(second.counts["sweeps"], 0);
 }
