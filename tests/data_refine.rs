@@ -53,11 +53,14 @@ fn the_default_effort_solves_nearly_all_solved_contest_instances() {
 
 #[test]
 #[ignore = "needs the shared data"]
-fn the_default_run_is_no_worse_than_leiden_at_any_resolution() {
+fn the_default_run_is_no_worse_than_leiden_on_large_communities() {
     let sandbox = Sandbox::with_shared_data();
     let mut rows = shared_rows("resolutions.tsv");
-    rows.retain(|row| row["file"].starts_with("paper/"));
-    assert_eq!(rows.len(), 30);
+    // The benchmark has the other resolutions, which would take minutes here.
+    rows.retain(|row| {
+        row["file"].starts_with("paper/") && ["0.01", "1"].contains(&&*row["resolution"])
+    });
+    assert_eq!(rows.len(), 12);
     rows.retain(|row| {
         let flags = format!("--objective {} --resolution {}", row["objective"], row["resolution"]);
         let found = summary(&sandbox, &row["file"], &flags)["quality"].as_f64().unwrap();
